@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", "**/.*", _build, runs, "**/runs", dist, tests, benchmarks, scripts]
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: cache  # filled by scripts/book/execution.py
   # Notebooks are shown with their stored output; `make reproduce` reruns them.
   exclude_patterns: ["notebooks/*"]
   timeout: 300
@@ -37,6 +37,7 @@ sphinx:
     extensions:
       - jupyter_book
       - myst_nb
+      - scripts.book.execution
       - scripts.course.downloads
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon

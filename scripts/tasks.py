@@ -37,13 +37,8 @@ _LINT = [
     "-m mypy",
     "-c 'from importlinter.cli import lint_imports_command as run; run()'",
 ]
-_BOOK = "-c 'from jupyter_book.cli.main import main; main()' build ."
 TASKS = {
-    "book": Task(
-        "build _build/html/index.html",
-        "book",
-        [f"{_BOOK} --warningiserror --keep-going --all --quiet"],
-    ),
+    "book": Task("build _build/html/index.html", "book", ["-m scripts.book ."]),
     "course": Task("write notebooks and slides in _build/course", "book", ["-m scripts.course"]),
     "data": Task("download and verify the remote data", "notebooks", ["-m ftslib datasets fetch"]),
     "reproduce": Task(
@@ -56,10 +51,10 @@ TASKS = {
         "test",
         [*_LINT, f"{_PYTEST} --quiet -m 'not slow' tests"],
     ),
-    "unit": Task("run the unit tests and the doctests", "test", [_PYTEST]),
+    "unit": Task("run the unit tests and the doctests", "test,book", [_PYTEST]),
     "test": Task(
         "run those, and check the notebooks' stored output",
-        "test",
+        "test,book",
         [_PYTEST, f"{_PYTEST} --dist loadfile --nbval --nbval-current-env notebooks"],
     ),
     "pages": Task(
