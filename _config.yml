@@ -56,7 +56,8 @@ sphinx:
     autodoc_typehints: none
     bibtex_reference_style: author_year
     html_context: {default_mode: auto}  # unset, it logs an error on a first visit
-    html_css_files: [book.css]
+    html_css_files: [book.css, slider.css]
+    html_js_files: [slider.js]
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: []  # the theme would draw a second search box

@@ -6,6 +6,7 @@ from ftslib.plot.dependence import autocorrelation
 from ftslib.plot.forecasts import bands, ffpe_surface, forecast
 from ftslib.plot.outliers import boxplot
 from ftslib.plot.posteriors import log_variance, surface
+from ftslib.plot.sliders import slider
 from ftslib.plot.style import COLOURS, use_style
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "log_variance",
     "outlook",
     "rainbow",
+    "slider",
     "surface",
     "track_record",
     "use_style",
