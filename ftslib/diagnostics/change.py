@@ -142,6 +142,18 @@ def change_test(
     """
     check_choice(method, "method", _METHODS)
     draws, seed = check_integer(draws, "draws", 19), check_integer(seed, "seed", 0)
+    return judge_change(curves, method, bandwidth, draws, seed)
+
+
+def judge_change(
+    curves: Curves,
+    method: str,
+    bandwidth: float | None,
+    draws: int,
+    seed: int,
+    at_most: float = 1.0,
+) -> ChangeTest:
+    """:func:`change_test`, with a p-value that is only rough if it exceeds ``at_most``."""
     n = check_series(curves)
     bandwidth = checked_bandwidth(n ** (1 / 3) if bandwidth is None else bandwidth, n - 1)
     path = cusum.cusum_path(curves.coefs)
@@ -169,14 +181,16 @@ def change_test(
             variances = np.maximum(np.linalg.eigvalsh(covariance)[::-1], 0)
             noise, refit = cusum.Noise(variances, np.zeros(len(variances)), np.ones(n)), None
         ratio = path.max() / trace
-        pvalue = cusum.tail_probability(ratio, noise, bandwidth=refit, draws=draws, seed=seed)
+        pvalue = cusum.tail_probability(
+            ratio, noise, bandwidth=refit, draws=draws, seed=seed, at_most=at_most
+        )
         date_scale = max(along / size, _SHARP)
     if min(location, n - location) <= _OUTLIER_RUN and pvalue <= 0.05:
         warnings.warn(
             f"The change is only {min(location, n - location)} from an end of the series, so it "
             "may be an outlier and no lasting change. Look at those curves, and test without them.",
             AssumptionWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return ChangeTest(
         "Test for a change in the mean",
@@ -206,7 +220,7 @@ def _warn_if_persistent(scores: Array) -> None:
             "curves) to tell a change from their wandering, so the p-value and the interval are "
             "unreliable. If they trend or follow a random walk, test their differences.",
             AssumptionWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
 
 

@@ -29,7 +29,8 @@ class Noise:
 
 def cusum_path(series: Array) -> Array:
     """‖Z_k‖² for k = 1, ..., n; time runs down the first axis and components along the last."""
-    return np.sum((series - series.mean(axis=0)).cumsum(axis=0) ** 2, axis=-1) / len(series)
+    sums = (series - series.mean(axis=0)).cumsum(axis=0)
+    return np.einsum("...j,...j->...", sums, sums) / len(series)
 
 
 def segment_residuals(series: Array, location: int | np.ndarray) -> Array:
@@ -49,7 +50,8 @@ def prewhiten(residuals: Array) -> Array:
 def ar_coefficients(residuals: Array, means: int) -> Array:
     """Each component's AR(1) coefficient, less the bias from subtracting that many means."""
     n, earlier, later = len(residuals), residuals[:-1], residuals[1:]
-    products, squares = np.sum(earlier * later, axis=0), np.sum(earlier**2, axis=0) + 1e-300
+    products = np.einsum("k...,k...->...", earlier, later)
+    squares = np.einsum("k...,k...->...", earlier, earlier) + 1e-300
     pooled = products.sum(axis=-1, keepdims=True) / squares.sum(axis=-1, keepdims=True)
     # Components differ by chance too, so keep only what exceeds two standard errors.
     own = products / squares - pooled
@@ -60,20 +62,27 @@ def ar_coefficients(residuals: Array, means: int) -> Array:
 
 
 def tail_probability(
-    ratio: float, noise: Noise, *, bandwidth: float | None, draws: int, seed: int
+    ratio: float,
+    noise: Noise,
+    *,
+    bandwidth: float | None,
+    draws: int,
+    seed: int,
+    at_most: float = 1.0,
 ) -> float:
     """The chance that max‖Z_k‖² over the long-run trace reaches ``ratio``, by simulation.
 
     With a ``bandwidth`` each simulated series estimates its own trace, as the data did. Without
     one the trace is known. Simulation stops early where the answer is plainly large (Besag and
-    Clifford 1991).
+    Clifford 1991), or can no longer be ``at_most`` so much.
     """
     rng, done, exceedances = np.random.default_rng(seed), 0, 0
     shares = noise.variances / noise.variances.sum()
     squares = np.cumsum(shares**2) / np.sum(shares**2)
     kept = min(int(np.searchsorted(squares, 1 - _NEGLECTED_VARIANCE)) + 1, _MOST_COMPONENTS)
     rest = shares[kept:].sum()
-    while done < draws and exceedances < _ENOUGH_EXCEEDANCES:
+    enough = min(_ENOUGH_EXCEEDANCES, at_most * (draws + 1))
+    while done < draws and exceedances < enough:
         series = _simulate(noise, kept, min(_BATCH, draws - done), rng) * np.sqrt(shares[:kept])
         x = np.arange(1, len(series) + 1)[:, None] / len(series)
         path = (cusum_path(series) + rest * x * (1 - x))[:-1]
@@ -108,7 +117,7 @@ def _simulate(noise: Noise, kept: int, count: int, rng: np.random.Generator) -> 
 def _bartlett_trace(series: Array, bandwidth: float) -> Array:
     """The trace of :func:`ftslib.long_run_covariance`, for many series at once."""
     centred = series - series.mean(axis=0)
-    total = np.einsum("kij,kij->i", centred, centred)
+    total = np.einsum("kij,kij->ij", centred, centred)
     for lag in range(1, min(len(series), int(np.ceil(bandwidth)))):
-        total += 2 * (1 - lag / bandwidth) * np.einsum("kij,kij->i", centred[lag:], centred[:-lag])
-    return total / len(series)
+        total += 2 * (1 - lag / bandwidth) * np.einsum("kij,kij->ij", centred[lag:], centred[:-lag])
+    return total.sum(axis=1) / len(series)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ftslib._checks import check_fraction, check_integer
 from ftslib._display import Result, Summary, summarise
-from ftslib.diagnostics.change import FEWEST_CURVES, ChangeTest, change_test, check_series
+from ftslib.diagnostics.change import FEWEST_CURVES, ChangeTest, check_series, judge_change
 from ftslib.exceptions import AssumptionWarning, InsufficientDataError
 from ftslib.fda.curves import Curves
 
@@ -109,9 +109,9 @@ def change_points(curves: Curves, *, alpha: float = 0.05, seed: int = 0) -> Chan
         raise ValueError(f"P-values are simulated, so alpha is at least 0.001; got {alpha}.")
     draws = max(1999, round(100 / alpha) - 1)
 
-    def test(start: int, stop: int) -> ChangeTest | None:
+    def test(start: int, stop: int, level: float = alpha) -> ChangeTest | None:
         try:
-            return change_test(curves[start:stop], draws=draws, seed=seed)
+            return judge_change(curves[start:stop], "bootstrap", None, draws, seed, level)
         except InsufficientDataError:  # a short or constant stretch holds no change to find
             return None
 
@@ -123,7 +123,8 @@ def change_points(curves: Curves, *, alpha: float = 0.05, seed: int = 0) -> Chan
         while stretches:
             start, stop = stretches.pop()
             for first, last, share in _windows(start, stop):
-                if (outcome := test(first, last)) and outcome.pvalue <= alpha * share:
+                level = alpha * share
+                if (outcome := test(first, last, level)) and outcome.pvalue <= level:
                     found[location := first + outcome.location] = outcome
                     stretches += [(start, location), (location, stop)]
                     break
