@@ -24,6 +24,32 @@ class Residuals(NamedTuple):
     overwhelming: bool = False
 
 
+class ShiftedEnd(NamedTuple):
+    """The evidence of a shift too near an end of the series to be fitted as a step."""
+
+    pvalue: float
+    caution: str
+
+
+def shifted_end(series: Array) -> ShiftedEnd | None:
+    """Judge the first and the last row by the most distant row that lies inside the series.
+
+    In a stationary series the most distant of m rows is at an end with chance 2/m. If the tails
+    fall as fast as x⁻², it is R times as distant as the next with chance R⁻² or less.
+    """
+    inside = slice(_SHORTEST_STRETCH - 1, 1 - _SHORTEST_STRETCH)
+    distances = np.linalg.norm(series - series[inside].mean(axis=0), axis=1)
+    end, usual = max(distances[0], distances[-1]), distances[inside].max()
+    if end <= _OVERWHELMING * usual:
+        return None
+    return ShiftedEnd(
+        float(2 / (len(distances[inside]) + 2) * (usual / end) ** 2),
+        f"The p-value rests on the {'first' if distances[0] == end else 'last'} curve or two, "
+        "which lie far from all the others. They may be outliers and no lasting shift. Look at "
+        "them, and test without them.",
+    )
+
+
 def remove_moving_mean(centred: Array) -> Residuals:
     """Subtract steps or a straight line, whichever fits better, if it is significant."""
     candidates = _without_steps(centred), _without_line(centred)
@@ -33,7 +59,8 @@ def remove_moving_mean(centred: Array) -> Residuals:
 def _without_steps(centred: Array) -> Residuals:
     """Split greedily, then undo the weakest split until all that remain are clear."""
     n = len(centred)
-    edges = _greedy_edges(centred)
+    edges, size = _greedy_edges(centred), centred.shape[1]
+    least = special.chdtri(size, _FALSE_ALARMS / n) / size  # no threshold is lower, and it is cheap
     while len(edges) > 2:
         counts = np.diff(edges)
         means = np.add.reduceat(centred, edges[:-1]) / counts[:, None]
@@ -43,7 +70,8 @@ def _without_steps(centred: Array) -> Residuals:
         noise = np.maximum(squares / (counts - 1), squares.sum() / (n - len(counts))) / counts
         jumps = np.sum(np.diff(means, axis=0) ** 2, axis=1)
         ratios = jumps / np.maximum(noise[1:] + noise[:-1], 1e-30 * jumps.max() + 1e-300)
-        if ratios.min() > (threshold := _threshold(residuals, len(counts))):
+        possible = ratios.min() > least or not residuals.any()
+        if possible and ratios.min() > (threshold := _threshold(residuals, len(counts))):
             places = ", ".join(map(str, edges[1:-1]))
             overwhelming = ratios.max() > _OVERWHELMING * threshold
             return Residuals(residuals, len(counts), f"a step after curve {places}", overwhelming)

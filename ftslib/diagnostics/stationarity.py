@@ -1,6 +1,7 @@
 """The stationarity tests of Horváth, Kokoszka and Rice (2014)."""
 
 import warnings
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from ftslib.diagnostics.bridges import bridge_tail
 from ftslib.diagnostics.long_run import Kernel, checked_bandwidth, lag_weights, long_run_covariance
 from ftslib.diagnostics.persistence import decay_rate, missed_share
 from ftslib.diagnostics.result import HypothesisTest
-from ftslib.diagnostics.shifts import remove_moving_mean
+from ftslib.diagnostics.shifts import Residuals, remove_moving_mean, shifted_end
 from ftslib.exceptions import AssumptionWarning, InsufficientDataError
 from ftslib.fda.components import count_components, fpca
 from ftslib.fda.curves import Curves, check_curves
@@ -54,15 +55,17 @@ def stationarity_test(
         Bartlett's estimate in its direction, which guards against false alarms in short samples.
     robust : bool, default True
         Take clear steps, or a clear straight line, out of the curves before estimating their
-        long-run covariance; ``details["removed"]`` says what went. False gives the published test,
-        in which a shift inflates its own yardstick, so that even a huge one can pass.
+        long-run covariance; ``details["removed"]`` says what went. Look also for a shift in only
+        the first or last curve or two. False gives the published test, in which a shift inflates
+        its own yardstick, so that even a huge one can pass.
 
     Warns
     -----
     AssumptionWarning
         If the curves remember so far back that the bandwidth misses over a fifth of their long-run
         variance. A slow stationary series is then rejected too often, and cannot be told from a
-        random walk. ``details["caution"]`` holds the same text.
+        random walk. Also if the p-value rests on a curve or two at one end, which may be outliers.
+        ``details["caution"]`` holds the same text.
 
     See Also
     --------
@@ -70,10 +73,15 @@ def stationarity_test(
 
     Notes
     -----
-    Up to 8 steps are found by binary segmentation, each with at least 3 curves on either side; a
-    shorter excursion counts as an outlier, and passes however large it is. A step stays only if it
-    is significant at 0.1%, allowing for the search, the local variance and the autocorrelation of
-    what is left. So on stationary curves the two versions nearly always agree.
+    Up to 8 steps are found by binary segmentation, each with at least 3 curves on either side. A
+    step stays only if it is significant at 0.1%, allowing for the search, the local variance and
+    the autocorrelation of what is left. So on stationary curves the two versions nearly always
+    agree.
+
+    A shorter excursion inside the sample is an outlier, and passes however large it is. At an end
+    it may be a shift. Let the first or the last curve lie R times as far from the mean as any curve
+    but the two at each end. If R exceeds 3, the p-value is at most 2/((n - 2)R²): about the chance
+    of that under the heaviest tails that have a variance.
 
     The level assumes a constant variance. If the standard deviation triples for the last quarter
     of the sample, a 5% test rejects about 10% of the time.
@@ -91,55 +99,104 @@ def stationarity_test(
     [False, True]
     """
     check_choice(statistic, "statistic", STATISTICS)
-    projected, centred = len(statistic) > 1, statistic.startswith("M")
-    if n_components is not None and not projected:
+    if n_components is not None and len(statistic) == 1:
         raise ValueError(
             f"{statistic!r} uses whole curves. Leave out n_components, or ask for '{statistic}*'."
         )
-    n = len(check_curves(curves))
-    if n < _FEWEST_CURVES:
-        raise InsufficientDataError(
-            f"Too few curves: the stationarity test needs {_FEWEST_CURVES}; got {n}."
-        )
-    fpca(curves, 1)  # refuses curves that differ by rounding error alone
-    bandwidth = checked_bandwidth(bandwidth, n)
-    series = curves.coefs - curves.coefs.mean(axis=0)
-    details: dict[str, object] = {"curves": n, "kernel": kernel, "bandwidth": bandwidth}
-    eigenvalues, vectors = _long_run_spectrum(curves, bandwidth, kernel)
-    if projected:
-        # The directions come from the curves as they are, so that a shift is among them.
-        wanted = _DEFAULT_SHARE if n_components is None else n_components
-        details["components"] = d = count_components(eigenvalues, wanted, n)
-        eigenvalues, vectors = eigenvalues[:d], vectors[:, :d]
-    residuals = remove_moving_mean(series)
-    if check_flag(robust, "robust"):
-        details["removed"] = residuals.removed
-    if robust and residuals.terms > 1:
-        kept = residuals.values @ vectors @ vectors.T if projected else residuals.values
-        if np.abs(kept).max() > 1e-12 * np.abs(series).max():
-            eigenvalues, vectors = _long_run_spectrum(curves.with_coefs(kept), bandwidth, kernel)
-        else:  # a mean that moves, and no noise at all
-            eigenvalues = 1e-24 * eigenvalues
-    judged, terms = residuals[:2] if residuals.overwhelming else (series, 1)
-    if caution := _persistence_caution(judged @ vectors, terms, eigenvalues, bandwidth, kernel):
-        details["caution"] = caution
-        warnings.warn(caution, AssumptionWarning, stacklevel=2)
+    test = PartialSums(curves, bandwidth, kernel, robust).test(statistic, n_components)
+    if caution := test.details.get("caution"):
+        warnings.warn(str(caution), AssumptionWarning, stacklevel=2)
+    return test
 
-    path = series.cumsum(axis=0) / np.sqrt(n)
-    if centred:
-        path -= path.mean(axis=0)
-    if projected:
-        path = path @ vectors
-    if statistic.endswith("0"):
-        path, eigenvalues = path / np.sqrt(eigenvalues), np.ones_like(eigenvalues)
-    value = float(np.sum(path**2) / n)
-    return HypothesisTest(
-        f"Stationarity test {statistic}",
-        "the curves are stationary",
-        value,
-        bridge_tail(value, eigenvalues, centred=centred),
-        details,
-    )
+
+class PartialSums:
+    """What the six statistics of a series share. Its tests hold their cautions and do not warn."""
+
+    def __init__(
+        self,
+        curves: Curves,
+        bandwidth: float | None = None,
+        kernel: Kernel = "flat-top",
+        robust: bool = True,
+    ) -> None:
+        n = len(check_curves(curves))
+        if n < _FEWEST_CURVES:
+            raise InsufficientDataError(
+                f"Too few curves: the stationarity test needs {_FEWEST_CURVES}; got {n}."
+            )
+        fpca(curves, 1)  # refuses curves that differ by rounding error alone
+        self._curves, self._robust = curves, check_flag(robust, "robust")
+        self._bandwidth, self._kernel = checked_bandwidth(bandwidth, n), kernel
+        self._series = curves.coefs - curves.coefs.mean(axis=0)
+        self._spectrum = _long_run_spectrum(curves, self._bandwidth, kernel)
+        self._end = shifted_end(self._series) if robust else None
+
+    def test(self, statistic: Statistic, n_components: int | float | None = None) -> HypothesisTest:
+        """The test by one statistic, as :func:`stationarity_test` describes it."""
+        eigenvalues, vectors, kept = self._yardstick(statistic, n_components)
+        value, pvalue = self._judge(statistic, eigenvalues, vectors)
+        series, residuals = self._series, self._residuals
+        details: dict[str, object] = {
+            "curves": len(series),
+            "kernel": self._kernel,
+            "bandwidth": self._bandwidth,
+        }
+        if len(statistic) > 1:
+            details["components"] = kept
+        if self._robust:
+            details["removed"] = residuals.removed
+        judged, terms = residuals[:2] if residuals.overwhelming else (series, 1)
+        if self._end is not None and pvalue == self._end.pvalue:
+            details["caution"] = self._end.caution
+        elif caution := _persistence_caution(
+            judged @ vectors, terms, eigenvalues, self._bandwidth, self._kernel
+        ):
+            details["caution"] = caution
+        return HypothesisTest(
+            f"Stationarity test {statistic}", "the curves are stationary", value, pvalue, details
+        )
+
+    def pvalue(self, statistic: Statistic, n_components: int | float | None = None) -> float:
+        """The p-value of :meth:`test` alone, which is quicker."""
+        return self._judge(statistic, *self._yardstick(statistic, n_components)[:2])[1]
+
+    @cached_property
+    def _residuals(self) -> Residuals:
+        return remove_moving_mean(self._series)
+
+    def _judge(
+        self, statistic: Statistic, eigenvalues: Array, vectors: Array
+    ) -> tuple[float, float]:
+        """The statistic and its p-value."""
+        n, centred = len(self._series), statistic.startswith("M")
+        path = self._series.cumsum(axis=0) / np.sqrt(n)
+        if centred:
+            path -= path.mean(axis=0)
+        if len(statistic) > 1:
+            path = path @ vectors
+        if statistic.endswith("0"):
+            path, eigenvalues = path / np.sqrt(eigenvalues), np.ones_like(eigenvalues)
+        value = float(np.sum(path**2) / n)
+        pvalue = bridge_tail(value, eigenvalues, centred=centred)
+        return value, pvalue if self._end is None else min(pvalue, self._end.pvalue)
+
+    def _yardstick(
+        self, statistic: Statistic, n_components: int | float | None
+    ) -> tuple[Array, Array, int]:
+        """The long-run spectrum that a statistic is held to, and how many directions it keeps."""
+        (eigenvalues, vectors), projected = self._spectrum, len(statistic) > 1
+        d = len(eigenvalues)
+        if projected:
+            # The directions come from the curves as they are, so that a shift is among them.
+            wanted = _DEFAULT_SHARE if n_components is None else n_components
+            d = count_components(eigenvalues, wanted, len(self._series))
+            eigenvalues, vectors = eigenvalues[:d], vectors[:, :d]
+        if not self._robust or self._residuals.terms == 1:
+            return eigenvalues, vectors, d
+        kept = self._residuals.values @ vectors @ vectors.T if projected else self._residuals.values
+        if np.abs(kept).max() <= 1e-12 * np.abs(self._series).max():
+            return 1e-24 * eigenvalues, vectors, d  # a mean that moves, and no noise at all
+        return *_long_run_spectrum(self._curves.with_coefs(kept), self._bandwidth, self._kernel), d
 
 
 def _persistence_caution(

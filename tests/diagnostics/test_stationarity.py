@@ -9,6 +9,7 @@ from scipy import stats
 from statsmodels.tsa.stattools import kpss
 
 import ftslib as fts
+from ftslib.diagnostics.shifts import shifted_end
 from ftslib.diagnostics.stationarity import STATISTICS
 from ftslib.exceptions import AssumptionWarning, InsufficientDataError
 from ftslib.studies import size_and_power
@@ -80,6 +81,22 @@ def test_a_huge_shift_is_seen_wherever_it_lies(stretch, statistic):
     assert "caution" not in test.details
 
 
+@pytest.mark.parametrize("statistic", STATISTICS)
+@pytest.mark.parametrize("stretch", [slice(-1, None), slice(-2, None), slice(1), slice(2)])
+@pytest.mark.parametrize("n", [12, 200])
+def test_a_huge_shift_in_a_curve_or_two_at_an_end_is_seen_and_doubted(n, stretch, statistic):
+    z = np.random.default_rng(0).normal(size=(n, 3))
+    z[stretch] += 1000
+    with pytest.warns(AssumptionWarning, match="first curve" if stretch.stop else "last curve"):
+        assert fts.stationarity_test(fts.Curves(z, fts.Fourier(3)), statistic).pvalue < 1e-5
+
+
+@pytest.mark.parametrize("n", [20, 100])
+def test_the_ends_of_a_heavy_tailed_series_seldom_look_shifted(n):
+    samples = np.random.default_rng(0).standard_t(2, size=(4000, n, 1))
+    assert np.mean([shifted_end(each) is not None for each in samples]) < 1.5 * 2 / (n - 2) / 9
+
+
 def test_the_published_test_is_blinded_by_a_shift():
     z = np.random.default_rng(0).normal(size=(200, 3))
     z[180:] += 1000
@@ -96,8 +113,10 @@ def test_a_short_moving_mean_with_little_or_no_noise(mean, statistic):
 
 def test_an_outlier_is_no_shift():
     z = np.random.default_rng(0).normal(size=(200, 3))
-    z[100] += 1000
-    assert fts.stationarity_test(fts.Curves(z, fts.Fourier(3))).details["removed"] == "nothing"
+    z[[100, 198]] += 1000
+    test = fts.stationarity_test(fts.Curves(z, fts.Fourier(3)))
+    assert test.details["removed"] == "nothing"
+    assert test.pvalue > 0.05
 
 
 def test_persistence_warns_even_under_noise():
