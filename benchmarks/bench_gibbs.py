@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import ftslib as fts
-from benchmarks.harness import Row, growth, measure
+from benchmarks.harness import Row, alternate, growth
 from ftslib.exceptions import ConvergenceWarning
 from ftslib.studies.option_market import simulate_market
 from ftslib.volatility.bayesian import Priors
@@ -46,8 +46,8 @@ def short_fit(days: int) -> Callable[[], Any]:
     return fit
 
 
-def sweep_seconds(copies: int) -> float:
-    """The time of a sweep when every measurement is made ``copies`` times."""
+def sweep(copies: int) -> Callable[[], None]:
+    """One sweep, when every measurement is made ``copies`` times."""
     market, rng = simulate_market(DAYS, COMPONENTS, seed=0), np.random.default_rng(0)
     days = list(market.surfaces)
     values = [np.tile(day.values, copies) for day in days]
@@ -55,7 +55,7 @@ def sweep_seconds(copies: int) -> float:
     data = observe(fts.ScatteredSamples(values, points), market.pca)
     sampler = Sampler(PRIORS, COMPONENTS, True)
     state = sampler.start(data, rng)
-    return measure(lambda: sampler.sweep(state, data, rng))[1]
+    return lambda: sampler.sweep(state, data, rng)
 
 
 def rows() -> Iterator[Row]:
@@ -63,7 +63,7 @@ def rows() -> Iterator[Row]:
     full, plain = (Sampler(PRIORS, COMPONENTS, True, *moves) for moves in ((), (0,)))
     sizes, times = zip(*(mixing(full, seed) for seed in range(MARKETS)), strict=True)
     alone = [mixing(plain, seed)[0] for seed in range(MARKETS)]
-    seconds = min(times)
+    seconds = float(np.median(times))
     row = Row(
         f"Gibbs sweep, n = {DAYS}, d = {COMPONENTS}",
         seconds,
@@ -83,7 +83,7 @@ def rows() -> Iterator[Row]:
         target="about 300",
         met=bool(np.min(sizes) >= 300),
     )
-    usual, dense = sweep_seconds(1), sweep_seconds(100)
+    (_, usual), (_, dense) = alternate(sweep(1), sweep(100))
     work, result = "Gibbs sweep, 100 times the points a day", f"{dense / usual:.3g}× time"
     yield Row(work, dense, 0.0, "about 85 points a day", result, "no growth", dense < 1.5 * usual)
     yield from growth("Bayesian fit of 100 sweeps", short_fit, DAYS)

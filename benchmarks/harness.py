@@ -5,7 +5,11 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from statistics import median
 from typing import Any
+
+_FEWEST_ROUNDS = 5
+_PATIENCE = 3.0  # seconds after which fewer rounds must do
 
 
 @dataclass(frozen=True)
@@ -21,14 +25,27 @@ class Row:
     met: bool
 
 
-def measure(work: Callable[[], Any], budget: float = 1.0) -> tuple[Any, float]:
-    """The answer and the best time of as many calls as fit in ``budget`` seconds, at least one."""
-    times: list[float] = []
-    while sum(times) < budget:
-        start = time.perf_counter()
-        answer = work()
-        times.append(time.perf_counter() - start)
-    return answer, min(times)
+def alternate(*works: Callable[[], Any], budget: float = 0.5) -> list[tuple[Any, float]]:
+    """Call each in turn, round after round; return the answer and the median time of each.
+
+    No call finds the processor's caches as it left them, and a busy spell slows all alike.
+    The rounds fill ``budget`` seconds. There are at least five, unless those take over 3 s.
+    """
+    answers: list[Any] = [None] * len(works)
+    times: list[list[float]] = [[] for _ in works]
+    spent = 0.0
+    while spent < budget or (len(times[0]) < _FEWEST_ROUNDS and spent < _PATIENCE):
+        for number, work in enumerate(works):
+            start = time.perf_counter()
+            answers[number] = work()
+            times[number].append(time.perf_counter() - start)
+            spent += times[number][-1]
+    return [(answer, median(each)) for answer, each in zip(answers, times, strict=True)]
+
+
+def measure(work: Callable[[], Any], budget: float = 0.5) -> tuple[Any, float]:
+    """The answer and the median time of work that has no baseline."""
+    return alternate(work, budget=budget)[0]
 
 
 def peak_mb(work: Callable[[], Any]) -> float:
@@ -54,10 +71,9 @@ def compare(
     agree: Callable[[Any, Any], bool],
     speedup: float,
 ) -> Row:
-    """Time both after a warm-up of ours, and refuse to report if ``agree(ours, theirs)`` fails."""
+    """Time both in turn after a warm-up of ours, and stop if ``agree(ours, theirs)`` fails."""
     ours()
-    answer, seconds = measure(ours)
-    expected, reference = measure(baseline)
+    (expected, reference), (answer, seconds) = alternate(baseline, ours, budget=1.5)
     if not agree(answer, expected):
         raise AssertionError(f"{work}: ftslib and {baseline_name} give different answers.")
     ratio = reference / seconds
@@ -67,17 +83,19 @@ def compare(
 
 
 def growth(work: str, prepare: Callable[[int], Callable[[], Any]], usual: int) -> Iterator[Row]:
-    """Rows for 1, 10 and 100 times the usual n. Linear means at most twice the cost a curve."""
-    first = None
-    for factor in (1, 10, 100):
-        call = prepare(factor * usual)
-        call()
-        seconds, memory = measure(call)[1], peak_mb(call)
-        first = first or (seconds, memory)
-        ratios = seconds / first[0], memory / first[1]
+    """Rows for 10 and 100 times the usual n. Linear means at most twice the cost a curve."""
+    small = prepare(usual)
+    small()
+    least_memory = peak_mb(small)
+    for factor in (10, 100):
+        large = prepare(factor * usual)
+        (_, seconds), (_, reference) = alternate(large, small)
+        memory = peak_mb(large)
+        ratios = seconds / reference, memory / least_memory
         result = f"{ratios[0]:.3g}× time, {ratios[1]:.3g}× memory"
         name, met = f"{work}, n = {factor * usual:,}", max(ratios) <= 2 * factor
-        yield Row(name, seconds, memory, f"n = {usual:,}", result, "linear", met)
+        against = f"n = {usual:,}, {duration(reference)}"
+        yield Row(name, seconds, memory, against, result, "linear", met)
 
 
 def report(name: str) -> None:
