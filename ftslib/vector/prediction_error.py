@@ -1,12 +1,14 @@
 """Four estimates of a VAR's prediction error covariance (Bhattacharjee 2024, 4.4-4.12).
 
 They need a fit to the first k values for every k from m = ⌊δn⌋ on. All those fits come from
-running sums of cross-products, a block of k at a time, so time is linear in n.
+running sums of cross-products, a block of k at a time, so time is linear in n. On a short
+series the cost is that of the calls, so they are few, and LAPACK is called without its wrappers.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ftslib._checks import Array, check_fraction, check_integer
 from ftslib.exceptions import InsufficientDataError
@@ -14,6 +16,7 @@ from ftslib.vector.var import lagged, steps_ahead
 
 ESTIMATES = ("empirical", "rissanen", "modified_empirical", "modified_rissanen")
 _BLOCK_FLOATS = 2**19
+_LARGEST_INFLATION = 1e3  # of the columns' variances, summed; about the digits that Cholesky loses
 
 
 def error_covariances(series: Array, order: int, horizon: int, deltas: Sequence[float]) -> Array:
@@ -22,24 +25,21 @@ def error_covariances(series: Array, order: int, horizon: int, deltas: Sequence[
     horizon = check_integer(horizon, "horizon")
     firsts = [_first_origin(n, d, order, horizon, delta) for delta in deltas]
     origins = np.arange(min(firsts), n - horizon + 1)
-    used = origins >= np.array(firsts)[:, None]
-    plain = used / used.sum(axis=1, keepdims=True)
-    tilted = plain * rissanen_weights(origins, n, plain)
+    firsts_column = np.array(firsts)[:, None]
+    plain = (origins >= firsts_column) / (n - horizon + 1 - firsts_column)
+    by_length = plain * (origins / n)
+    weights = np.array([plain, by_length, plain * rissanen_weights(origins, n, plain)])
 
     # A VAR commutes with a change of coordinates, so we work in uncorrelated ones.
     white, _, colour = _whiten(series)
     fits, rank = _ExpandingFits(white, order, horizon), white.shape[1]
-    rissanen, correction, modified_rissanen = np.zeros((3, len(deltas), rank, rank))
+    estimates = np.zeros((4, len(deltas), rank * rank))
+    estimates[::2] = (fits.residuals.T @ fits.residuals).ravel() / len(fits.residuals)
     for block, errors, in_sample in fits.blocks(origins):
         out_of_sample = errors[:, :, None] * errors[:, None, :]
-        optimism = out_of_sample - in_sample
-        rissanen += np.tensordot(plain[:, block], out_of_sample, 1)
-        correction += np.tensordot(plain[:, block] * origins[block] / n, optimism, 1)
-        modified_rissanen += np.tensordot(tilted[:, block], out_of_sample, 1)
-    empirical = fits.residuals.T @ fits.residuals / len(fits.residuals)
-    empirical = np.broadcast_to(empirical, rissanen.shape)
-    estimates = np.stack([empirical, rissanen, empirical + correction, modified_rissanen], axis=1)
-    return colour @ estimates @ colour.T
+        estimates[1:] += weights[..., block] @ out_of_sample.reshape(len(errors), -1)
+        estimates[2] -= by_length[:, block] @ in_sample.reshape(len(errors), -1)
+    return colour @ estimates.reshape(4, len(deltas), rank, rank).swapaxes(0, 1) @ colour.T
 
 
 def rissanen_weights(origins: np.ndarray, n: int, shares: Array | None = None) -> Array:
@@ -73,8 +73,8 @@ class _ExpandingFits:
     def blocks(self, origins: np.ndarray) -> Iterator[tuple[slice, Array, Array]]:
         """For each k: the out-of-sample error, and the in-sample error covariance of fit k."""
         rank = self.x.shape[1]
-        one_step = np.hstack([self.x, self.one_step])
-        h_step = np.hstack([self.x[: len(self.residuals)], self.residuals])
+        one_step = np.concatenate([self.x, self.one_step], axis=1)
+        h_step = np.concatenate([self.x[: len(self.residuals)], self.residuals], axis=1)
         size = max(1, _BLOCK_FLOATS // one_step.shape[1] ** 2)
         rows = origins - self.order  # fit k has seen this many equations
         pairs = rows - self.horizon + 1  # and this many h-step errors
@@ -87,10 +87,8 @@ class _ExpandingFits:
                 ahead = steps_ahead(self.coefs + change @ self.whiten, self.horizon)
                 change, sums = (ahead - self.ahead) @ self.colour, next(all_sums[1])
             # Fit k's error at any row is [-change, I] times that row of h_step.
-            identity = np.broadcast_to(
-                np.eye(change.shape[1]), (len(change), *[change.shape[1]] * 2)
-            )
-            to_error = np.concatenate([-change, identity], axis=2)
+            to_error = np.empty((len(change), change.shape[1], h_step.shape[1]))
+            to_error[..., :rank], to_error[..., rank:] = -change, np.eye(change.shape[1])
             errors = (to_error @ h_step[rows[block], :, None])[..., 0]
             in_sample = to_error @ sums @ to_error.swapaxes(1, 2) / pairs[block, None, None]
             yield block, errors, in_sample
@@ -98,7 +96,14 @@ class _ExpandingFits:
 
 def _whiten(columns: Array) -> tuple[Array, Array, Array]:
     """Orthonormal columns with the same span, and the maps from a row to them and back."""
-    scale = np.linalg.norm(columns, axis=0)
+    gram = columns.T @ columns
+    scale = np.sqrt(gram.diagonal())
+    root, failed = lapack.dpotrf(gram, lower=True) if len(gram) else (gram, True)
+    if not failed:
+        inverse = lapack.dtrtri(root, lower=True)[0]
+        if np.vdot(scaled := inverse * scale, scaled) < _LARGEST_INFLATION:
+            return columns @ inverse.T, inverse, root
+    # Columns that are nearly collinear need the slower factorisation.
     scale[scale == 0] = 1.0
     left, singular, right = np.linalg.svd(columns / scale, full_matrices=False)
     kept = singular > 1e-12 * singular.max(initial=0.0)
@@ -113,14 +118,14 @@ def _running_sums(rows: Array, counts: np.ndarray, size: int) -> Iterator[Array]
         added = rows[counts[start : start + size] - 1]
         sums = added[:, :, None] * added[:, None, :]
         sums[0] += total
-        np.cumsum(sums, axis=0, out=sums)
+        np.add.accumulate(sums, out=sums)
         total = sums[-1]
         yield sums
 
 
 def _solve(grams: Array, moments: Array) -> Array:
     # The sums only grow, so if the first is well conditioned then all are.
-    if grams.shape[1] and np.linalg.eigvalsh(grams[0])[0] < 1e-13:
+    if (size := grams.shape[1]) and lapack.dpotrf(grams[0] - 1e-13 * np.eye(size))[1]:
         return np.linalg.pinv(grams, 1e-13, hermitian=True) @ moments
     return np.linalg.solve(grams, moments)
 

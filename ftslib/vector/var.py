@@ -18,7 +18,7 @@ def lagged(series: Array, order: int) -> Array:
     """
     n = len(series)
     lags = [series[order - lag : n - lag + 1] for lag in range(1, order + 1)]
-    return np.hstack(lags) if order else np.empty((n + 1, 0))
+    return np.concatenate(lags, axis=1) if order else np.empty((n + 1, 0))
 
 
 def least_squares(regressors: Array, responses: Array) -> Array:

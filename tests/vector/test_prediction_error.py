@@ -63,6 +63,16 @@ def test_bad_scaling_and_near_collinearity_keep_their_digits(mix):
     assert_allclose(error_covariances(y @ mix, 2, 2, [0.5]), expected, rtol=1e-6)
 
 
+@pytest.mark.parametrize("gap", [1, 0.1, 0.03, 1e-3, 1e-5])
+def test_both_ways_of_whitening_keep_their_digits(gap):
+    y, mix = np.random.default_rng(3).normal(size=(200, 2)), np.array([[1, 1], [0, gap]])
+    back = np.linalg.inv(mix)
+    found = back.T @ error_covariances(y @ mix, 2, 1, [0.5]) @ back
+    assert_allclose(found, error_covariances(y, 2, 1, [0.5]), atol=1e-14 / gap**2 + 1e-11)
+    white = prediction_error._whiten(y @ mix)[0]
+    assert_allclose(white.T @ white, np.eye(2), atol=1e-12)
+
+
 def test_a_series_that_starts_flat_gives_finite_estimates():
     y = np.random.default_rng(2).normal(size=(60, 2))
     y[:35] = 0
