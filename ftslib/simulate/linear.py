@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ftslib._checks import Array, check_choice, check_integer
@@ -140,11 +141,12 @@ def _autoregress(psi: list[Array], shocks: Array) -> Array:
     width = len(psi) * size
     oldest_first = np.hstack(psi[::-1])
     path = np.append(np.zeros(width), shocks)
+    curves, pasts = path[width:].reshape(-1, size), sliding_window_view(path, width)[::size]
     with np.errstate(over="ignore", invalid="ignore"):
-        for start in range(width, len(path), size):
-            path[start : start + size] += oldest_first.dot(path[start - width : start])
+        for curve, past in zip(curves, pasts, strict=False):  # views, so each sees the one before
+            curve += oldest_first.dot(past)
     if not np.isfinite(path).all():
         raise ValueError(
             "The process exploded beyond the largest float. Scale ar down, or lower n."
         )
-    return path[width:].reshape(-1, size)
+    return curves

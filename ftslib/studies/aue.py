@@ -9,13 +9,13 @@ import pandas as pd
 from ftslib._checks import Array, check_choice
 from ftslib.diagnostics.order import order_test
 from ftslib.fda.basis import Fourier
+from ftslib.fda.components import fpca
 from ftslib.fda.curves import Curves
 from ftslib.forecast.core.base import Forecaster
 from ftslib.forecast.evaluation.backtesting import backtest
 from ftslib.forecast.models.averaging import AveragedVAR
 from ftslib.forecast.models.bosq import Bosq
 from ftslib.forecast.models.functional_var import FunctionalVAR
-from ftslib.forecast.models.scorewise import ScoreWise
 from ftslib.simulate import farma, random_matrix
 from ftslib.vector.var import lagged
 
@@ -73,15 +73,22 @@ def joined_errors(curves: Curves, start: int, order: int, kept: int) -> Array:
     return np.sum(errors**2, axis=1)
 
 
+def scorewise_errors(curves: Curves, start: int, n_components: int) -> Array:
+    """:func:`holdout_errors` of ``ScoreWise("ar", order=1)``: an AR(1) for each score."""
+    pca = fpca(curves[:start], n_components)
+    before, after = pca.scores[:-1], pca.scores[1:]
+    slopes = np.sum(before * after, axis=0) / np.sum(before**2, axis=0)
+    forecasts = pca.reconstruct(slopes * pca.project(curves[start - 1 : -1]))
+    return np.sum((curves.coefs[start:] - forecasts.coefs) ** 2, axis=1)
+
+
 def vector_against_scalar(rng: np.random.Generator, operator: Array, n: int = 200) -> float:
     """One run of section 6.2: the error of the fFPE forecast over that of three separate AR(1)."""
     curves = farma(n, ar=operator, noise=np.ones(len(operator)), seed=rng)
     start = int(_TRAINING_SHARE * n)
     vector = FunctionalVAR().fit(curves[:start])
-    scalar = ScoreWise("ar", order=1, n_components=len(operator)).fit(curves[:start])
-    forecasts = np.vstack([scalar.forecast(history=curves[:k]).mean.coefs for k in range(start, n)])
-    scalar_mse = np.sum((curves.coefs[start:] - forecasts) ** 2) / (n - start)
-    return float(holdout_errors(vector, curves).mean() / scalar_mse)
+    scalar = scorewise_errors(curves, start, len(operator))
+    return float(holdout_errors(vector, curves).mean() / scalar.mean())
 
 
 def ffpe_against_bkr(

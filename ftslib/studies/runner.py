@@ -1,16 +1,17 @@
 """The one Monte Carlo runner."""
 
 import os
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import joblib
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ftslib._checks import Array, check_choice, check_integer
 from ftslib._progress import progress_bar
@@ -115,8 +116,14 @@ def _check_seed(seed: object) -> None:
         check_integer(seed, "seed", 0)
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """Finding them can take longer than a batch, and only an import brings a new one."""
+    return ThreadpoolController()
+
+
 def _run_batch(run: Callable[[np.random.Generator], T], tasks: list[_Task]) -> dict[int, T]:
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return {number: run(np.random.default_rng(seed)) for number, seed in tasks}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ftslib._checks import Array
 from ftslib.vector.var import lagged, lags_in_use
@@ -35,9 +36,14 @@ def ffpe_row(
     if order:
         by_lag = lagged(scores[:, :largest], order)[:-1].reshape(-1, order, largest)[:, used]
         columns.append(by_lag.transpose(0, 2, 1).reshape(n - order, -1))
-    triangle = np.asarray(np.linalg.qr(np.hstack([*columns, scores[first:, :largest]]), "r"))
+    triangle = _triangle(np.hstack([*columns, scores[first:, :largest]]))
     unexplained = np.cumsum(triangle[::-1, -largest:] ** 2, axis=0)[::-1].cumsum(axis=1)
     size = count * d + r
     trace = unexplained[size, d - 1] / (n - first)
     tail = np.append(eigenvalues[::-1].cumsum()[::-1], 0.0)[d]
     return (n + size) / (n - size) * trace + tail
+
+
+def _triangle(matrix: Array) -> Array:
+    """R of the QR factorisation. NumPy's routine works a column at a time on so narrow a matrix."""
+    return np.triu(lapack.dgeqrt(min(8, *matrix.shape), matrix)[0][: matrix.shape[1]])

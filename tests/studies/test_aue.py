@@ -16,6 +16,14 @@ def test_holdout_errors_are_those_of_a_backtest(model):
     assert_allclose(aue.holdout_errors(model.fit(curves[:60]), curves), test.errors)
 
 
+@pytest.mark.parametrize("n_components", [2, 5])
+def test_scorewise_errors_are_those_of_a_backtest(n_components):
+    curves = aue.random_farma(np.random.default_rng(0), 70, "1/l", [0.8], size=5)
+    model = fts.ScoreWise("ar", order=1, n_components=n_components)
+    test = fts.backtest(model, curves, 60, level=None, refit_every=10)
+    assert_allclose(aue.scorewise_errors(curves, 60, n_components), test.errors)
+
+
 def test_the_error_floors_tell_the_two_designs_apart():
     floors = [np.sum(aue.deviations(decay) ** 2) for decay in aue.DECAYS]
     assert floors == pytest.approx([1.598, 2.272], abs=1e-3)
