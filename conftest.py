@@ -21,7 +21,26 @@ settings.register_profile("quick", max_examples=25, derandomize=True, deadline=N
 settings.load_profile("quick")
 
 
+def pytest_configure(config):
+    """Hand out files in the order of collection, and not by their number of cells or tests."""
+    config.option.loadscopereorder = False
+
+
 def pytest_collection_modifyitems(items):
+    if any(item.path.suffix == ".ipynb" for item in items):
+        _schedule_notebooks(items)
+        _mark_what_notebooks_need(items)
+
+
+def _schedule_notebooks(items):
+    from scripts.reproduce import longest_first, share_cores
+
+    order = longest_first({item.path.stem for item in items})
+    items.sort(key=lambda item: order.index(item.path.stem) if item.path.suffix == ".ipynb" else -1)
+    share_cores(int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)))
+
+
+def _mark_what_notebooks_need(items):
     """A notebook's metadata lists its remote data and optional packages; each cell needs them."""
     needs = {}
     for item in items:

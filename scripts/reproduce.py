@@ -5,20 +5,43 @@
 Without names it reruns them all. A notebook that fails leaves its stored output and results alone.
 """
 
+import math
 import os
+import re
 import sys
 import tempfile
 import time
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import joblib
 import nbformat
 import papermill
 
 from ftslib._files import write_atomically
 
 ROOT = Path(__file__).resolve().parents[1]
+_AT_ONCE = 2  # so that the serial parts of one notebook overlap with the work of another
 _DATA_NOTE = "\n\n**To run this page.**"
+
+
+def listed_seconds() -> dict[str, int]:
+    """Each notebook's time, as the book gives it."""
+    page = (ROOT / "book" / "running.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| \{ref\}`(\w+) <.* (\d+) \|$", page, re.MULTILINE)
+    return {name: int(seconds) for name, seconds in rows}
+
+
+def longest_first(names: Iterable[str]) -> list[str]:
+    """The order that leaves no core idle at the end. A notebook not yet listed counts as long."""
+    seconds = listed_seconds()
+    return sorted(names, key=lambda name: (-seconds.get(name, math.inf), name))
+
+
+def share_cores(notebooks: int) -> None:
+    """Keep the simulations of so many notebooks at once from each starting a worker a core."""
+    os.environ.setdefault("LOKY_MAX_CPU_COUNT", str(max(1, joblib.cpu_count() // notebooks)))
 
 
 def say_how_to_get_data(notebook: nbformat.NotebookNode) -> None:
@@ -73,8 +96,9 @@ if __name__ == "__main__":
         raise SystemExit(f"No notebook {unknown[0]!r}. Choose from: {', '.join(available)}.")
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
-    # Two at a time, so that the serial parts of one overlap with the parallel parts of another.
-    with ProcessPoolExecutor(2) as pool:
-        jobs = {name: pool.submit(reproduce, available[name]) for name in names}
+    if not sys.argv[1:]:  # a few named notebooks may leave cores idle, so each may use them all
+        share_cores(_AT_ONCE)
+    with ProcessPoolExecutor(_AT_ONCE) as pool:
+        jobs = {name: pool.submit(reproduce, available[name]) for name in longest_first(names)}
     failures = [f"{name}: {job.exception()}" for name, job in jobs.items() if job.exception()]
     sys.exit("\n".join(failures) or None)
