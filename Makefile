@@ -1,6 +1,6 @@
 # The tasks are defined in scripts/tasks.py, which also runs without make.
 PYTHON ?= python3
-TASKS := book course data reproduce bench lint quick unit test pages floors platforms pins
+TASKS := book pdf course data reproduce bench lint quick unit test pages floors platforms pins
 
 .PHONY: $(TASKS) clean
 .NOTPARALLEL:

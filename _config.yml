@@ -29,6 +29,9 @@ bibtex_bibfiles:
 html:
   home_page_in_navbar: true
 
+latex:
+  use_jupyterbook_latex: false  # scripts/pdf/ lays out the PDF
+
 sphinx:
   local_extensions:
     scripts.course.downloads: .
@@ -39,6 +42,7 @@ sphinx:
       - myst_nb
       - scripts.book.execution
       - scripts.course.downloads
+      - scripts.pdf.extension
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinx-mathjax-offline

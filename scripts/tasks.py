@@ -28,6 +28,7 @@ class Task(NamedTuple):
     about: str
     extras: str  # empty for uv alone, which can mend pins that no longer install
     commands: list[str]  # arguments of Python; the last command also gets the user's
+    check: str = ""  # a script that stops the task, before any installing, if a tool is absent
 
 
 _PYTEST = "-m pytest --numprocesses 2"
@@ -39,6 +40,12 @@ _LINT = [
 ]
 TASKS = {
     "book": Task("build _build/html/index.html", "book", ["-m scripts.book ."]),
+    "pdf": Task(
+        "typeset the book as one PDF, with TeX",
+        "book",
+        ["-m scripts.pdf"],
+        check="scripts/pdf/requirements.py",
+    ),
     "course": Task("write notebooks and slides in _build/course", "book", ["-m scripts.course"]),
     "data": Task("download and verify the remote data", "notebooks", ["-m ftslib datasets fetch"]),
     "reproduce": Task(
@@ -152,6 +159,8 @@ def main(arguments: list[str] | None = None) -> None:
     if "--no-venv" in options.rest:
         parser.error("put --no-venv before the task")
     task = TASKS[options.task]
+    if task.check:
+        run(sys.executable, task.check)
     if options.no_venv:
         require_recent_python()
         python = Path(sys.executable)

@@ -23,6 +23,11 @@ jobs:
         with:
           path: ~/.cache/ftslib
           key: data-${{ hashFiles('ftslib/datasets/catalogue.csv') }}
+      - name: Install TeX
+        run: |
+          sudo apt-get update -qq
+          sudo apt-get install -y -qq --no-install-recommends \
+            texlive-xetex texlive-fonts-recommended fonts-texgyre fonts-texgyre-math poppler-utils
       - run: make data
       - run: FTSLIB_DATA="$HOME/.cache/ftslib" bash .ci/run
       - uses: actions/upload-pages-artifact@v3
