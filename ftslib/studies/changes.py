@@ -30,16 +30,15 @@ def step_or_trend(curves: Curves, *, draws: int = 499, seed: int = 0) -> pd.Seri
         for name, e in residuals.items()
     }
     for name, own in residuals.items():
-        as_bad = 0
-        for noise in _resampled(own, draws, rng):
-            simulated = _residuals(curves.coefs - own + noise)
-            as_bad += _deficit(simulated, name) >= _deficit(residuals, name)
+        fitted, found = (curves.coefs - own)[:, None], _deficit(curves.coefs[:, None], name)
+        batches = _resampled(own, draws, rng)
+        as_bad = sum(np.sum(_deficit(fitted + noise, name) >= found) for noise in batches)
         row[f"p-value of {name}"] = (as_bad + 1) / (draws + 1)
     return pd.Series(row)
 
 
 def _resampled(residuals: Array, draws: int, rng: np.random.Generator) -> Iterator[Array]:
-    """An AR(1) for each principal component, driven by resampled innovations.
+    """Batches (time, draw, coefficient): an AR(1) for each component, of resampled innovations.
 
     Blocks of the residuals themselves lose the slow swings that pass for a step.
     """
@@ -52,7 +51,7 @@ def _resampled(residuals: Array, draws: int, rng: np.random.Generator) -> Iterat
         series[0] /= np.sqrt(1 - persistence**2)
         for k in range(1, n):
             series[k] += persistence * series[k - 1]
-        yield from series.swapaxes(0, 1) @ axes
+        yield series @ axes
 
 
 def _residuals(coefs: Array) -> dict[str, Array]:
@@ -63,6 +62,13 @@ def _residuals(coefs: Array) -> dict[str, Array]:
     return {"step": segment_residuals(coefs, location), "line": coefs - line}
 
 
-def _deficit(residuals: dict[str, Array], name: str) -> float:
-    """The share of both sums of squares that belongs to this description."""
-    return float(np.sum(residuals[name] ** 2) / sum(np.sum(e**2) for e in residuals.values()))
+def _deficit(batch: Array, name: str) -> Array:
+    """For each series, this description's share of the squares of both :func:`_residuals`."""
+    n, centred = len(batch), batch - batch.mean(axis=0)
+    k, time = np.arange(1, n)[:, None], np.arange(n) - (n - 1) / 2
+    total = np.einsum("kij,kij->i", centred, centred)
+    left = {
+        "step": total - n**2 * np.max(cusum_path(centred)[:-1] / (k * (n - k)), axis=0),
+        "line": total - np.sum(np.tensordot(time, centred, 1) ** 2, axis=1) / (time @ time),
+    }
+    return left[name] / sum(left.values())

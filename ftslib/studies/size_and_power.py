@@ -1,13 +1,12 @@
 """Designs that measure how often the published tests reject. Each run returns p-values."""
 
 import warnings
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
 from ftslib.diagnostics.portmanteau import portmanteau_test
-from ftslib.diagnostics.stationarity import STATISTICS, stationarity_test
+from ftslib.diagnostics.stationarity import STATISTICS, PartialSums
 from ftslib.exceptions import AssumptionWarning
 from ftslib.fda.basis import BSpline
 from ftslib.fda.curves import Curves
@@ -33,7 +32,7 @@ def stationarity_on_grids(rng: np.random.Generator, n: int) -> dict[tuple[float,
             grid = np.linspace(0, 1, size)
             basis = _splines(min(2 * size // 3, _LARGEST_BASIS))
             curves = smooth(Samples(process(grid), grid), basis)
-            pvalues[coefficient, size] = _pvalue(stationarity_test, curves, robust=False)
+            pvalues[coefficient, size] = PartialSums(curves, robust=False).pvalue("T")
     return pvalues
 
 
@@ -52,11 +51,9 @@ def stationarity_cases(rng: np.random.Generator, n: int) -> dict[str, Curves]:
 
 def stationarity_statistics(rng: np.random.Generator, n: int) -> dict[tuple[str, str], float]:
     """All six statistics in each of :func:`stationarity_cases`."""
-    return {
-        (case, statistic): _pvalue(stationarity_test, curves, statistic, robust=False)
-        for case, curves in stationarity_cases(rng, n).items()
-        for statistic in STATISTICS
-    }
+    cases = stationarity_cases(rng, n)
+    sums = {case: PartialSums(curves, robust=False) for case, curves in cases.items()}
+    return {(case, name): sums[case].pvalue(name) for case in cases for name in STATISTICS}
 
 
 def clustered_noise(rng: np.random.Generator, n: int) -> Curves:
@@ -76,16 +73,16 @@ def portmanteau_cases(rng: np.random.Generator, n: int, lags: int) -> dict[tuple
     fit = FunctionalVAR(1, 3).fit(farma(n, ar=_operator(0.6), seed=rng))
     cases["residuals of the right model"] = fit.diagnose(lags).residuals
     return {
-        (case, name): _pvalue(portmanteau_test, curves, lags, robust=robust)
+        (case, name): _portmanteau_pvalue(curves, lags, robust)
         for case, curves in cases.items()
         for name, robust in (("classical", False), ("robust", True))
     }
 
 
-def _pvalue(test: Callable, *arguments: object, robust: bool) -> float:
-    """Some designs break a test's assumptions on purpose, so its warning is no news."""
+def _portmanteau_pvalue(curves: Curves, lags: int, robust: bool) -> float:
+    """Some designs break the test's assumptions on purpose, so its warning is no news."""
     with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-        return test(*arguments, robust=robust).pvalue
+        return portmanteau_test(curves, lags, robust=robust).pvalue
 
 
 @cache

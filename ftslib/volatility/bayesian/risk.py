@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special, stats
 
 from ftslib._checks import Array, check_fraction, frozen_array
 from ftslib.diagnostics.result import HypothesisTest
@@ -63,7 +63,7 @@ def exceedance_test(losses: ArrayLike, limits: ArrayLike, level: float = 0.95) -
     promised = 1 - check_fraction(level, "level")
     count = int(np.sum(actual > forecast))
     test = stats.binomtest(count, len(actual), promised)
-    lower, upper = map(float, test.proportion_ci())
+    lower, upper = _clopper_pearson(count, len(actual))
     return HypothesisTest(
         "Binomial backtest of Value-at-Risk",
         f"the loss exceeds its limit on {100 * promised:.4g}% of days",
@@ -71,6 +71,13 @@ def exceedance_test(losses: ArrayLike, limits: ArrayLike, level: float = 0.95) -
         float(test.pvalue),
         {"exceedances": count, "days": len(actual), "lower": lower, "upper": upper},
     )
+
+
+def _clopper_pearson(count: int, trials: int) -> tuple[float, float]:
+    """The 95% interval from the beta quantiles, which SciPy's own finds by a slow search."""
+    lower = special.betaincinv(count, trials - count + 1, 0.025) if count else 0
+    upper = special.betaincinv(count + 1, trials - count, 0.975) if count < trials else 1
+    return float(lower), float(upper)
 
 
 def _finite(values: ArrayLike, name: str) -> Array:

@@ -64,6 +64,13 @@ def test_exceedance_interval_is_clopper_pearson():
     assert test.pvalue == pytest.approx(stats.binom.sf(6, 250, 0.01))
 
 
+@pytest.mark.parametrize("count", [0, 1, 19, 20])
+def test_exceedance_interval_is_scipys_at_the_ends(count):
+    details = exceedance_test(np.arange(20) < count, 0.5).details
+    expected = stats.binomtest(count, 20).proportion_ci()
+    assert (details["lower"], details["upper"]) == pytest.approx(tuple(expected))
+
+
 def test_bad_input():
     with pytest.raises(ValueError, match="volatility must"):
         black_scholes_price(100, 100, 1, np.log(0.2))
