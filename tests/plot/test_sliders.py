@@ -1,6 +1,6 @@
 import json
 import re
-from base64 import b64decode
+from base64 import b64decode, b64encode
 from io import BytesIO
 
 import matplotlib.pyplot as plt
@@ -85,3 +85,21 @@ def test_text_stays_text():
 def test_bad_input_is_named(arguments, error, message):
     with pytest.raises(error, match=message):
         slide(**arguments)
+
+
+def test_a_notebook_gets_the_still_and_a_slide_shows_it():
+    formatters = pytest.importorskip("IPython.core.formatters")
+    slides = pytest.importorskip("scripts.course.slides")
+    from nbformat import v4
+
+    output = slide()
+    data, _ = formatters.DisplayFormatter().format(output)
+    assert data["text/html"].count("<img") == 1
+    assert "<input" not in data["text/html"]
+
+    assert "image/png" in data
+    data["image/png"] = b64encode(output._repr_png_()).decode()
+    title = v4.new_markdown_cell("# Title", metadata={"role": "text"})
+    cell = v4.new_code_cell(metadata={"role": "code", "caption": "A line."})
+    cell.outputs = [v4.new_output("execute_result", data)]
+    assert data["image/png"] in slides.deck(v4.new_notebook(cells=[title, cell]))
