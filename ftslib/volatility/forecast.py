@@ -34,15 +34,16 @@ def volatility_curves(log_variance: Curves) -> Curves:
 class VolatilityForecast(Result):
     """A Gaussian forecast of h = log σ² for each of some days.
 
-    Its covariance is that of the fit's own one-step errors in log r², less that of log η² for a
-    Gaussian η. So it counts what h does beyond the components, and it has an allowance for the
-    error of estimation. Later steps add the growth of the filter's covariance.
+    Its covariance is measured on the fit's own one-step errors: in the log squared increments of
+    cumulative returns, or in log r² if that gives a clearly narrower band, less the part that a
+    Gaussian η explains. So it counts what h does beyond the components, and the error of
+    estimation. Later steps add the growth of the filter's covariance.
 
     A band for σ holds its level on average over samples; for one fit, a few points more or less.
-    A 95% band holds about 90% if it rests on 120 days, on a very persistent h, or on shocks to h
-    that cluster; on 120 days with the noise estimated, about 87%. Any band is far too narrow if
-    those shocks have lately grown. It is too wide if h makes up under about 3% of the variance of
-    log r². It leaves out any detail of h that is finer than the basis.
+    A 95% band holds about 90% if it rests on 120 days, or on shocks to h that cluster. Any band is
+    far too narrow if those shocks have lately grown. It is too wide, at 98 to 99%, if h makes up
+    under about 0.5% of the variance of log r². It leaves out any detail of h that is finer than
+    the basis.
 
     Attributes
     ----------

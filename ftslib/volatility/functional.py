@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy import fft
 
 from ftslib._checks import (
     Array,
@@ -34,14 +33,13 @@ from ftslib.volatility._estimation import (
     QuasiLikelihoodFit,
     check_enough_days,
     estimate,
-    faint_signal_margin,
 )
 from ftslib.volatility.forecast import VolatilityForecast, volatility_curves
-from ftslib.volatility.linearise import Lineariser, learn_lineariser, pairwise_cov
+from ftslib.volatility.forecast_error import error_covariance
+from ftslib.volatility.linearise import Lineariser, learn_lineariser
 from ftslib.volatility.returns import check_returns
 
 _HIGH_PERSISTENCES = (0.9, 0.98)
-_SLOW_COSINES = 6
 
 
 @dataclass(frozen=True)
@@ -331,26 +329,11 @@ class FunctionalSVFit(QuasiLikelihoodFit):
 
     @cached_property
     def _corrections(self) -> tuple[Array, Array]:
-        """What the filter's covariance lacks of the error in forecasting h, and a safety margin.
-
-        The error in forecasting log r² is that error plus the independent log η², whose
-        covariance is known. So the past errors count all that the components and A leave out.
-        """
-        linear, vectors = self._linear, self.components.coefs
-        present = np.isfinite(self._series[:, 0])
-        t, project = self._returns.grid[linear.usable], linear.projection
-        # Gaps stay unfilled here, since a filled one varies less than a measured one.
-        errors = (linear.centred(self._returns) - self._run.predicted[:-1] @ self.components(t))[
-            present
-        ]
-        # Estimating k coefficients an equation shrinks past errors, and swells future ones, by k/n.
-        # The mean does likewise by the long-run covariance over n, which is more if errors persist.
-        n, k = len(errors), len(vectors) * (1 if self._known_noise else 2)
-        slow = fft.dct(np.nan_to_num(errors) @ project, norm="ortho", axis=0)[1 : 1 + _SLOW_COSINES]
-        long_run = slow.T @ slow / len(slow)
-        total = project.T @ pairwise_cov(errors) @ project * (n + k) / (n - k) + 2 * long_run / n
-        noise = project.T @ linear.noise.log_square_cov(t) @ project
+        """What the filter's covariance lacks of the error in forecasting h, and a safety margin."""
+        vectors, present = self.components.coefs, np.isfinite(self._series[:, 0])
+        t = self._returns.grid[self._linear.usable]
+        forecasts = self._run.predicted[:-1] @ self.components(t)
+        k = len(vectors) * (1 if self._known_noise else 2)
+        measured, margin = error_covariance(self._linear, self._returns, forecasts, present, k)
         modelled = self._run.predicted_cov[:-1][present].mean(axis=0)
-        share = max(1 - np.trace(noise) / np.trace(total), 0.0)
-        margin = faint_signal_margin(share, n * min(1, np.trace(total) / np.trace(long_run)))
-        return total - noise - vectors.T @ modelled @ vectors, margin * total
+        return measured - vectors.T @ modelled @ vectors, margin

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, ndimage, stats
 
 import ftslib as fts
 from ftslib.exceptions import ConvergenceWarning, InsufficientDataError, WeakIdentificationWarning
@@ -60,7 +60,7 @@ def test_bands_cover_out_of_sample(case, method):
     assert ratios.mean() == pytest.approx(1, abs=0.15)
 
 
-@pytest.mark.parametrize("scale", [1.0, 4.0])
+@pytest.mark.parametrize("scale", [0.25, 1.0, 4.0])
 def test_the_band_counts_the_components_left_out(scale):
     held = []
     for seed in range(4):
@@ -69,6 +69,21 @@ def test_the_band_counts_the_components_left_out(scale):
         truth = returns[1300:].with_values(np.exp(h[1300:](returns.grid) / 2))
         held.append(fit.one_step_forecasts(returns[1300:]).band().covers(truth))
     assert 0.92 <= np.mean(held) <= 0.98
+
+
+@pytest.mark.parametrize("fault", ["smooth noise", "few neighbours"])
+def test_the_band_does_without_increments_that_mislead(fault):
+    returns, h = fts.simulate.fsv(700, ar=0.8, noise=[1.0], points=60, seed=0)
+    t, rng = returns.grid, np.random.default_rng(0)
+    if fault == "smooth noise":
+        noise = ndimage.gaussian_filter1d(returns.values / np.exp(h(t) / 2), 1.5, axis=1)
+        values = noise * np.exp(h(t) / 2)
+    else:
+        values = np.where(rng.random((700, 60)) < 0.4, returns.values, np.nan)
+    returns = returns.with_values(values)
+    band = fts.FunctionalSV(1, "brownian").fit(returns[:500]).one_step_forecasts(returns[500:])
+    band, truth = band.band(0.9, "pointwise"), np.exp(h[500:](t) / 2)
+    assert 0.8 < np.mean((band.lower(t) <= truth) & (truth <= band.upper(t))) < 0.97
 
 
 def test_a_faint_persistent_state_is_found():
