@@ -163,10 +163,16 @@ def _reach(spread: Array, level: float, observed: bool) -> Array:
     # The quantile's logarithm is smooth in the spread, so a table of it serves every point.
     table = np.linspace(0, spread.max() + 1e-9, 200)
     nodes, weights = special.roots_hermitenorm(120)
-    factors = np.exp(-np.outer(table, nodes))
+    counts = weights > 1e-18
+    factors, weights = np.exp(-np.outer(table, nodes[counts])), weights[counts] / weights.sum()
     low, high = np.log(normal) - 1 - 10 * table, np.log(normal) + 1 + 10 * table
-    for _ in range(40):
-        middle = (low + high) / 2
-        held = special.erf(np.exp(middle)[:, None] * factors / np.sqrt(2)) @ weights / weights.sum()
-        low, high = np.where(held < level, middle, low), np.where(held < level, high, middle)
-    return np.exp(np.interp(spread, table, high))
+
+    def held(logs: Array) -> Array:
+        return special.erf(np.exp(logs)[:, None] * factors / np.sqrt(2)) @ weights
+
+    for _ in range(14):
+        short = held(middle := (low + high) / 2) < level
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    least, most = held(low), held(high)  # so close by now that a straight line will do
+    logs = low + (high - low) * (level - least) / np.maximum(most - least, 1e-300)
+    return np.exp(np.interp(spread, table, logs))
