@@ -26,6 +26,11 @@ bibtex_bibfiles:
   - book/bib/bayesian.bib
   - book/bib/further.bib
 
+# Name it, as https://github.com/OWNER/NAME, and the pages get buttons for Binder and Colab.
+repository:
+  url: ""
+  branch: main
+
 html:
   home_page_in_navbar: true
 
@@ -33,6 +38,7 @@ latex:
   use_jupyterbook_latex: false  # scripts/pdf/ lays out the PDF
 
 sphinx:
+  recursive_update: true  # or html_theme_options would discard the repository
   local_extensions:
     scripts.course.downloads: .
   config:
@@ -41,6 +47,10 @@ sphinx:
       - jupyter_book
       - myst_nb
       - scripts.book.execution
+      - scripts.book.gallery
+      - scripts.book.launching
+      - scripts.book.slimming
+      - scripts.book.wrapping
       - scripts.course.downloads
       - scripts.pdf.extension
       - sphinx.ext.autodoc
@@ -61,7 +71,7 @@ sphinx:
     bibtex_reference_style: author_year
     html_context: {default_mode: auto}  # unset, it logs an error on a first visit
     html_css_files: [book.css, slider.css]
-    html_js_files: [slider.js]
+    html_js_files: [fitting.js, slider.js]
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: []  # the theme would draw a second search box

@@ -2,7 +2,7 @@ format: jb-book
 root: book/index
 parts:
   - caption: The dissertation
-    numbered: 2
+    numbered: 3
     chapters:
       - file: book/01_introduction
       - file: book/02_functional_data
@@ -20,7 +20,7 @@ parts:
           - file: notebooks/sv_simulation
           - file: notebooks/spy
   - caption: The companion papers
-    numbered: 2
+    numbered: 3
     chapters:
       - file: book/06_choosing_forecasters
         sections:
@@ -41,13 +41,13 @@ parts:
         sections:
           - file: notebooks/option_risk
   - caption: In practice
-    numbered: 2
+    numbered: 3
     chapters:
       - file: book/10_your_own_data
         sections:
           - file: notebooks/your_data
   - caption: Further topics
-    numbered: 2
+    numbered: 3
     chapters:
       - file: book/11_change_and_outliers
         sections:
@@ -61,6 +61,7 @@ parts:
           - file: notebooks/yields
   - caption: Appendices
     chapters:
+      - file: book/gallery
       - file: book/which_method
       - file: book/scoreboard
       - file: book/notes/index

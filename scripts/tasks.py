@@ -67,7 +67,7 @@ TASKS = {
     "pages": Task(
         "open the built pages in Chromium or Chrome",
         "test",
-        [f"{_PYTEST} --quiet tests/book/browser_checks.py"],
+        [f"{_PYTEST} --quiet tests/book/browser_checks.py tests/book/slider_checks.py"],
     ),
     "floors": Task(
         "run the tests that are not slow with the oldest dependencies",

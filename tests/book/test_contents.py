@@ -58,3 +58,20 @@ def test_every_function_that_a_page_names_exists():
     assert all(linked), "Each chapter links to the API reference."
     for name in set(re.findall(r"`(ftslib[\w.]+)", read("book/source_map.md"))).union(*linked):
         assert pkgutil.resolve_name(name)
+
+
+CARDS = re.findall(r"```\{study\} (\w+) (\S+)\n(.+)\n```", read("book/gallery.md"))
+
+
+def test_the_gallery_has_one_card_for_each_study():
+    assert sorted(study for study, _, _ in CARDS) == sorted(path.stem for path in NOTEBOOKS)
+
+
+@pytest.mark.parametrize(("study", "figure", "finding"), CARDS, ids=[card[0] for card in CARDS])
+def test_a_card_takes_its_figure_and_its_numbers_from_the_study(study, figure, finding):
+    cells = nbformat.read(ROOT / "notebooks" / f"{study}.ipynb", 4).cells
+    names = [cell.metadata.get("mystnb", {}).get("figure", {}).get("name") for cell in cells]
+    assert any("image/png" in out.get("data", {}) for out in cells[names.index(figure)].outputs)
+    prose = " ".join(" ".join(c.source for c in cells if c.cell_type == "markdown").split())
+    number = r"\d+(?:\.\d+)?%?"
+    assert set(re.findall(number, finding)) <= set(re.findall(number, prose))
