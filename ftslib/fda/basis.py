@@ -15,6 +15,8 @@ from ftslib._checks import Array, check_integer
 if TYPE_CHECKING:  # it loads much of SciPy, so waits until a spline is evaluated
     from scipy import interpolate
 
+_CACHED_FLOATS = 2**14  # a temporary array of this size stays in the processor's cache
+
 
 class Basis(ABC):
     """``size`` orthonormal functions on [0, 1]."""
@@ -146,9 +148,12 @@ class BSpline(Basis):
     def from_control_points(self, control: Array) -> Array:
         """Convert rows of ordinary B-spline coefficients to the orthonormal basis."""
         coefs = control * self._gram_root[self.degree]
-        for offset in range(1, self.degree + 1):
-            band = self._gram_root[self.degree - offset, offset:]
-            coefs[:, : self.size - offset] += control[:, offset:] * band
+        count = max(1, _CACHED_FLOATS // self.size)
+        for first in range(0, len(control), count):
+            rows = slice(first, first + count)
+            for offset in range(1, self.degree + 1):
+                band = self._gram_root[self.degree - offset, offset:]
+                coefs[rows, : self.size - offset] += control[rows, offset:] * band
         return coefs
 
     @cached_property

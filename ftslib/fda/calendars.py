@@ -80,10 +80,10 @@ class Holidays:
 
     def contain(self, index: pd.Index) -> np.ndarray:
         """Whether each label falls on a holiday."""
-        days = pd.DatetimeIndex(wall_clock(index)).normalize()
-        if self.code is None or len(days) == 0:
-            return days.isin(self._index)
-        return days.isin(_public_holidays(self.code, days.min().year, days.max().year))
+        dates, free = pd.DatetimeIndex(wall_clock(index)), self._index
+        if self.code is not None and len(dates):
+            free = _public_holidays(self.code, dates.min().year, dates.max().year)
+        return np.isin(*(each.to_numpy().astype("datetime64[D]") for each in (dates, free)))
 
 
 @lru_cache(maxsize=32)

@@ -129,12 +129,14 @@ def change_likelihood(values: Array, power: float, lag: int = 1) -> float:
     It is the log-likelihood per value of Laplace errors, up to a constant, with the Jacobian that
     makes powers comparable. ``values`` must be positive or NaN.
     """
-    transformed = special.boxcox(values / np.nanmax(values), power)
+    shares = values / np.nanmax(values)
+    logs = np.log(shares)
+    transformed = logs if power == 0 else shares if power == 1 else special.boxcox(shares, power)
     errors = np.abs(transformed[lag:] - transformed[:-lag])
     seen = np.isfinite(errors)
     if not seen.any():
         raise InsufficientDataError("Too few curves to choose a power: give one, or add curves.")
-    jacobian = (power - 1) * np.log(values[lag:][seen] / np.nanmax(values)).mean()
+    jacobian = (power - 1) * logs[lag:][seen].mean()
     return float(jacobian - np.log(max(errors[seen].mean(), 1e-300)))
 
 

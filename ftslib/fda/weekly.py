@@ -128,10 +128,8 @@ def _weekly_pattern(samples: Samples, week: int) -> Array | None:
     The weekend is estimated first, since a few weeks can show that much and little more.
     """
     seen = np.isfinite(samples.values)
-    total, share = (
-        uniform_filter1d(x, week, axis=0, mode="constant")
-        for x in (np.where(seen, samples.values, 0.0), seen.astype(float))
-    )
+    parts = (samples.values, seen[:, :1]) if seen.all() else (np.nan_to_num(samples.values), seen)
+    total, share = (uniform_filter1d(x, week, 0, float, mode="constant") for x in parts)
     rest = samples.values - total / np.where(share > 0.5, share, np.nan)
     if not _weeks_agree(rest, samples.index):
         return None
@@ -152,7 +150,7 @@ def _weeks_agree(values: Array, dates: pd.DatetimeIndex) -> bool:
     clock = dates.tz_localize(None).normalize()
     days = np.asarray((clock - clock[0]).days + clock[0].day_of_week)
     calendar = np.zeros((days.max() // 7 + 1, 7, values.shape[1]))
-    calendar[days // 7, days % 7] = np.nan_to_num(values)
+    calendar[days // 7, days % 7] = np.where(np.isnan(values), 0.0, values)
     # Weather can drown the pattern in a day's level and still leave it plain in the day's shape.
     for view in (calendar, calendar - calendar.mean(axis=2, keepdims=True)):
         weeks = view.reshape(len(view), -1)
@@ -167,12 +165,13 @@ def _weeks_agree(values: Array, dates: pd.DatetimeIndex) -> bool:
 def _shrunk_means(values: Array, groups: np.ndarray) -> Array:
     """Group means times 1 - 1/F, where F compares their spread with the spread within groups."""
     seen, member = np.isfinite(values), (groups == np.arange(7)[:, None]).astype(float)
-    counts = member @ seen
-    means = member @ np.where(seen, values, 0.0) / np.maximum(counts, 1)
+    counts, rest = member @ seen, np.where(seen, values, 0.0)
+    means = member @ rest / np.maximum(counts, 1)
     used = np.count_nonzero(counts)
     contrasts, spare = used - np.count_nonzero(counts.any(axis=0)), seen.sum() - used
     if contrasts < 1 or spare < used / 2:
         return np.zeros(means.shape)
-    within = np.nansum((values - means[groups]) ** 2) / spare
+    np.subtract(rest, means[groups], out=rest, where=seen)
+    within = np.vdot(rest, rest) / spare
     between = np.sum(counts * means**2) / contrasts
     return means * (1 - within / between if between > within else 0.0)

@@ -24,9 +24,11 @@ def ridge_predictions(regressors: Array, responses: Array, new: Array) -> tuple[
     projected = left.T @ targets
     gains = singular / (singular**2 + PENALTIES[:, None] * np.sum(singular**2))
     kept = gains * singular
-    misses = (targets - left * kept[:, None] @ projected) / (1 - kept @ left.T**2)[..., None]
-    risk = np.maximum(np.mean(misses**2, axis=1), 1e-14 * cap)
+    misses = -left * kept[:, None] @ projected  # large for long curves, so changed in place
+    misses += targets
+    misses /= (1 - kept @ left.T**2)[..., None]
+    risk = np.maximum(np.einsum("prt,prt->pt", misses, misses) / len(targets), 1e-14 * cap)
     weights = (risk / risk.min(axis=0)) ** (-len(targets) / 4)
     weights /= weights.sum(axis=0)
     prediction = (weights * (gains * (right @ new) @ projected)).sum(axis=0)
-    return prediction, responses - (weights[:, None] * misses).sum(axis=0) / scale
+    return prediction, responses - np.einsum("pt,prt->rt", weights, misses) / scale

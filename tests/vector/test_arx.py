@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ftslib.exceptions import InsufficientDataError
 from ftslib.vector.arx import CANDIDATES, Calendar, Replay
-from ftslib.vector.arx.ridge import updates
+from ftslib.vector.arx.ridge import _solve, updates
 from ftslib.vector.arx.running import RunningMean
 from ftslib.vector.arx.schedule import step_groups, stretches
 
@@ -229,3 +229,20 @@ def test_bad_input_is_named():
         replay(values * np.inf, None, None, [5], 1)
     with pytest.raises(InsufficientDataError, match="Nothing was measured"):
         replay(values * np.nan, None, None, [5], 1)
+
+
+@pytest.mark.parametrize("length", [1, 23, 24, 25, 48, 49, 300])
+def test_running_means_in_blocks_equal_the_recursion(length):
+    rng = np.random.default_rng(length)
+    x = np.where(rng.random((length, 3)) < 0.2, np.nan, rng.normal(size=(length, 3)))
+    mean, count, expected = np.zeros(3), np.zeros(3), []
+    for row in x:
+        count += np.isfinite(row)
+        mean = mean + np.maximum(0.1, 1 / np.maximum(count, 1)) * np.nan_to_num(row - mean)
+        expected.append(mean)
+    np.testing.assert_allclose(RunningMean(x, 0.1).at(np.arange(1, length + 1)), expected)
+
+
+def test_a_ridge_system_that_is_not_positive_definite_is_still_solved():
+    gram, right = np.array([[[1.0, 3], [3, 1]], [[2, 1], [1, 2]]]), np.ones((2, 2, 1))
+    np.testing.assert_allclose((gram + np.eye(2)) @ _solve(gram, np.ones((2, 2)), right), right)

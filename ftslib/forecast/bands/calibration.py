@@ -46,8 +46,9 @@ def caps(errors: Array) -> Array:
     make speeds far too low, never far too high, so each side answers to its own record.
     """
     largest = np.array([-np.nanmin(errors), np.nanmax(errors)])
-    least = np.nanmean(np.abs(errors)) if len(errors) >= ERRORS_FOR_TWO_CAPS else largest.max()
-    return MARGIN_CAP * np.maximum(largest, least)
+    if len(errors) < ERRORS_FOR_TWO_CAPS:
+        return np.full(2, MARGIN_CAP * largest.max())
+    return MARGIN_CAP * np.maximum(largest, _mean_of_seen(np.abs(errors)))
 
 
 def settled(errors: Array, level: float) -> Array:
@@ -59,25 +60,24 @@ def settled(errors: Array, level: float) -> Array:
 def half_width(errors: Array, level: float, step: int, uniform: bool) -> Array:
     """The half-width at each point, before the caps, from errors made ``step`` ahead."""
     seen = np.isfinite(errors)
-    squares = np.where(seen, errors**2, 0.0)
+    squares = errors**2  # arrays of this size are changed in place: a backtest makes thousands
+    squares[~seen] = 0
     if not squares.any():
         return np.zeros(errors.shape[1])
     size_then, size_now = recent_size(errors, step)
     squares /= size_then[:, None] ** 2
-    spread_without, spread = _spread(squares, seen)
-    ratios = np.sqrt(squares) / spread_without
+    variance_without, variance = _variance(squares, seen)
+    squares /= variance_without
+    scores = np.sqrt(squares.max(axis=1) if uniform else squares[seen])
     if uniform:
-        scores = ratios.max(axis=1)
         level = _adapted_level(scores, level)
-    else:
-        scores = ratios[seen]
     # This rule puts the quantile at rank level·(M + 1), as conformal prediction asks.
-    return np.quantile(scores, level, method="weibull") * spread * size_now
+    return np.quantile(scores, level, method="weibull") * np.sqrt(variance) * size_now
 
 
 def recent_size(errors: Array, step: int) -> tuple[Array, float]:
     """The weighted mean size of the errors known when each forecast was made, and known now."""
-    sizes = np.sqrt(np.nanmean(errors**2, axis=1))
+    sizes = np.sqrt(_mean_of_seen(errors**2, axis=1))
     if not sizes.any():
         return np.ones(len(sizes)), 0.0
     recursion = np.array([np.ones(len(sizes) + 1), np.full(len(sizes) + 1, -DISCOUNT)])
@@ -87,17 +87,25 @@ def recent_size(errors: Array, step: int) -> tuple[Array, float]:
     return recent[np.maximum(np.arange(len(sizes)) + 1 - step, 0)], float(recent[-1])
 
 
-def _spread(squares: Array, seen: np.ndarray) -> tuple[Array, Array]:
-    """The root mean square at each point: without each error in turn, and with all of them.
+def _mean_of_seen(values: Array, axis: int | None = None) -> Array:
+    """NumPy's nanmean, without its copy when there is no gap."""
+    means = values.mean(axis=axis)
+    return np.nanmean(values, axis=axis) if np.isnan(means).any() else means
+
+
+def _variance(squares: Array, seen: np.ndarray) -> tuple[Array, Array]:
+    """The mean square at each point: without each error in turn, and with all of them.
 
     Leaving an error out of its own yardstick makes it comparable with one that is yet to come.
     """
     energy = squares.sum(axis=1) / seen.sum(axis=1)
     cap = OUTLIER_CAP * np.median(energy[energy > 0])
     capped = squares * (cap / np.maximum(energy, cap))[:, None]
-    total = capped.sum(axis=0) + PRIOR_ERRORS * capped.sum() / seen.sum()
-    count = seen.sum(axis=0) + PRIOR_ERRORS
-    return np.sqrt((total - capped) / (count - seen)), np.sqrt(total / count)
+    total, count = capped.sum(axis=0), seen.sum(axis=0)
+    total, count = total + PRIOR_ERRORS * total.sum() / count.sum(), count + PRIOR_ERRORS
+    without = np.subtract(total, capped, out=capped)
+    without /= count - 1  # in a gap the square is zero, whatever it is divided by
+    return without, total / count
 
 
 def _adapted_level(scores: Array, level: float) -> float:

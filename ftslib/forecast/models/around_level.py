@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_banded
+from scipy.linalg.lapack import dtbtrs
 
 from ftslib._checks import Array, check_integer
 from ftslib._display import Summary, summarise
@@ -88,7 +88,7 @@ class AroundLevel(Forecaster["_AroundLevelFit"]):
             bands = np.zeros((lag + 1, len(series)))
             bands[0], bands[-1] = 1, self.alpha - 1
             inflow = np.vstack([series[:lag], self.alpha * series[lag:]])
-            levels = solve_banded((lag, 0), bands, inflow) if len(series) > lag else series
+            levels = dtbtrs(bands, inflow, uplo="L", diag="U")[0] if len(series) > lag else series
             before = np.vstack([series[:lag], levels[:-lag]])
         return levels, curves.with_coefs(series - before, curves.index)
 

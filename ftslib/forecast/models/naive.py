@@ -11,6 +11,7 @@ from ftslib.fda.curves import Curves
 from ftslib.fda.weekly import curves_in_a_week
 from ftslib.forecast.core.base import Fit, Forecaster, check_history
 from ftslib.forecast.core.inputs import Inputs
+from ftslib.forecast.core.paths import Paths
 
 _WEEKS_SEARCHED = 4
 
@@ -63,9 +64,11 @@ class _MeanFit(Fit):
     def summary(self) -> Summary:
         return summarise("MeanCurve", {"curves": len(self.curves)})
 
-    def predict(self, curves: Curves, index: pd.Index, inputs: Inputs) -> Array:
-        """The coefficients of the curves that follow ``curves``."""
-        return self.mean.coefs.repeat(len(index), axis=0)
+    def replay(
+        self, curves: Curves, inputs: Inputs, origins: range, horizon: int
+    ) -> dict[str, Paths]:
+        """The mean, from every origin and for every step."""
+        return {"": Paths(np.tile(self.mean.coefs, (len(origins), horizon, 1)), curves)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,7 @@
 """A robust ridge regression at each point of the curve, updated with every period."""
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 
 from ftslib._checks import Array
 from ftslib.vector.arx.running import RunningMean
@@ -32,30 +33,30 @@ def coefficient_path(design: Array, outcomes: Array, learnt: int, penalty: float
     faded = weights[:, :learnt] * _DISCOUNT ** np.arange(learnt)[::-1]
 
     gram, moment = _sums(x, y, faded * _huber(y, 1.5), sharing)
-    identity = np.eye(columns)
-    pilot = np.linalg.solve(gram + penalty * identity, moment)
+    pilot = _solve(gram, np.full((points, columns), penalty), moment)
     errors = y - (pilot.swapaxes(1, 2) @ x)[:, 0]
     # A few rows are fitted too well, so the error starts at that of the baseline.
     noise = (np.sum(faded * np.abs(errors), axis=1) + _PRIOR_ROWS * _NORMAL_SIZE) / (
         faded.sum(axis=1) + _PRIOR_ROWS
     )
     noise = noise[:, None]
-    ridge = (penalty * (2 * noise) ** 2 * _irrelevance(pilot[..., 0]))[..., None] * identity
+    ridge = penalty * (2 * noise) ** 2 * _irrelevance(pilot[..., 0])
     gram, moment = _sums(x, y, faded * _huber(errors, noise), sharing)
 
     path = np.empty((points, columns, rows - learnt + 1))
     for start in range(learnt, rows + 1, _BLOCK):
         block = slice(start, min(start + _BLOCK, rows))
         x, y = design[..., block], outcomes[:, block]
-        solved = np.linalg.solve(gram + ridge, np.concatenate([moment, x], axis=2))
+        solved = _solve(gram, ridge, np.concatenate([moment, x], axis=2))
         coefs, directions = solved[..., :1], solved[..., 1:]
         errors = y - (coefs.swapaxes(1, 2) @ x)[:, 0]
         trusted = weights[:, block] * _huber(errors, noise)
         first, last = start - learnt, block.stop - learnt
         path[..., first] = coefs[..., 0]
         path[..., first + 1 : last + 1] = coefs + updates(x, directions, errors, trusted)
-        new_gram, new_moment = _sums(x, y, trusted, sharing)
-        gram, moment = _DISCOUNT**_BLOCK * gram + new_gram, _DISCOUNT**_BLOCK * moment + new_moment
+        for total, news in zip((gram, moment), _sums(x, y, trusted, sharing), strict=True):
+            total *= _DISCOUNT**_BLOCK
+            total += news
     return path
 
 
@@ -74,10 +75,24 @@ def updates(x: Array, directions: Array, errors: Array, weights: Array) -> Array
 
 
 def _sums(x: Array, y: Array, weights: Array, sharing: Array) -> tuple[Array, Array]:
-    roots = np.sqrt(weights)
-    weighted = x * roots[:, None]
-    gram, moment = weighted @ weighted.swapaxes(1, 2), weighted @ (roots * y)[..., None]
-    return np.tensordot(sharing, gram, 1), np.tensordot(sharing, moment, 1)
+    points, columns, _ = x.shape
+    gram = np.empty((points, columns, columns))
+    for point, roots in enumerate(np.sqrt(weights)):  # one point's rows fit in the cache
+        weighted = x[point] * roots
+        np.matmul(weighted, weighted.T, out=gram[point])
+    return np.tensordot(sharing, gram, 1), np.tensordot(sharing, x @ (weights * y)[..., None], 1)
+
+
+def _solve(gram: Array, ridge: Array, right: Array) -> Array:
+    """(gram + diag(ridge))⁻¹·right at each point, by Cholesky: half the time of NumPy's solve."""
+    solved, size = np.empty_like(right), gram.shape[1]
+    for point, matrix in enumerate(gram):
+        system = matrix.copy()
+        system.flat[:: size + 1] += ridge[point]
+        _, solved[point], failed = dposv(system.T, right[point], lower=True, overwrite_a=True)
+        if failed:  # rounding error can outweigh the penalty beside a huge regressor
+            solved[point] = np.linalg.solve(matrix + np.diag(ridge[point]), right[point])
+    return solved
 
 
 def _sharing(points: int) -> Array:

@@ -10,6 +10,7 @@ from ftslib._checks import Array
 Rows: TypeAlias = NDArray[np.integer]
 
 _GROUPS = 7
+_BLOCK = 24
 _FADING = 0.8  # the share of a departure that is assumed to last into a gap in the next period
 
 
@@ -36,8 +37,7 @@ class RunningMean:
                 gain = seen * np.maximum(rate, 1 / np.maximum(seen.cumsum(axis=0) + prior, 1))
                 part[~seen] = 0
             part *= gain
-            for before, mean, kept in zip(part, part[1:], 1 - gain[1:], strict=False):
-                mean += kept * before
+            _accumulate(part, 1 - gain)
             self._means[rows] = part
             self._latest[1:, group] = np.append(n, rows)[np.cumsum(groups == group)]
 
@@ -48,6 +48,21 @@ class RunningMean:
     def has_seen(self, origins: Rows, groups: Rows) -> NDArray[np.bool_]:
         """For each origin k, whether its group is among the first k rows."""
         return self._latest[origins, groups] < origins
+
+
+def _accumulate(rows: Array, kept: Array) -> None:
+    """In place, add ``kept[k]`` times the new row k - 1 to each row k.
+
+    Row by row, NumPy's cost for each call would dominate. So all the blocks of rows advance
+    together from zero, and then each is handed what the block before it left.
+    """
+    kept = kept.copy()
+    for place in range(1, min(_BLOCK, len(rows))):
+        here, before = slice(place, None, _BLOCK), slice(place - 1, -1, _BLOCK)
+        rows[here] += kept[here] * rows[before]
+        kept[here] *= kept[before]
+    for start in range(_BLOCK, len(rows), _BLOCK):
+        rows[start : start + _BLOCK] += kept[start : start + _BLOCK] * rows[start - 1]
 
 
 def bridged(departures: Array) -> Array:
