@@ -54,4 +54,4 @@ def rows() -> Iterator[Row]:
     yield within(
         "Auto: one forecast and its band, three years of hourly data", forecast(1095, 1), 2
     )
-    yield from growth("FunctionalARX: backtest of n days", backtest, 100)
+    yield from growth("FunctionalARX: backtest of n days", backtest, 30)

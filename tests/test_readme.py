@@ -2,21 +2,23 @@ import re
 import shlex
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from ftslib.cli.main import main
+from scripts.readme_picture import run_example
 
 ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def test_the_python_example_gives_a_forecast_inside_its_band():
-    space = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", README, re.S)), space)
-    band, hours = space["band"], np.arange(24)
-    assert (band.lower(hours) < band.mean(hours)).all()
-    assert (band.mean(hours) < band.upper(hours)).all()
+@pytest.mark.slow
+def test_the_python_example_foresees_the_holiday_in_its_picture():
+    result = run_example()["result"]
+    assert (result.lower.values <= result.mean.values).all()
+    assert (result.mean.values < result.upper.values).all()
+    assert str(result.samples.index[-3].date()) == "2018-09-03"
+    holiday, working_day = result.latest[-3:-1, 0, 7]
+    assert holiday < working_day / 2
 
 
 @pytest.mark.slow

@@ -40,6 +40,7 @@ def run(capsys, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_csv_is_alone_on_standard_output(run, table):
     status, out, err = run(table, "--horizon", 2, "--format", "csv")
     assert status == 0
@@ -50,6 +51,7 @@ def test_csv_is_alone_on_standard_output(run, table):
     assert "same weekday last week" in err
 
 
+@pytest.mark.slow
 def test_text_and_json_say_the_same(run, table):
     text, document = run(table)[1], json.loads(run(table, "--format", "json")[1])
     assert document["data"]["period"] == "working day"
@@ -120,6 +122,7 @@ def test_the_released_columns_and_keys_are_all_there(run, table):
         assert set(keys.split()) <= set(part)
 
 
+@pytest.mark.slow
 def test_a_short_friday_is_forecast_without_its_evening(run, table):
     short = table[(table["time"].dt.day_of_week < 4) | (table["time"].dt.hour < 12)]
     printed = pd.read_csv(
@@ -168,6 +171,7 @@ def test_a_code_and_a_transform_are_passed_on(run, table, asked):
     assert forecast_arguments.TRANSFORMS == TRANSFORMS
 
 
+@pytest.mark.slow
 def test_a_known_column_must_reach_over_the_horizon(run, table):
     last = table["time"] >= "2018-09-28"
     ahead = table.assign(plan=table["vehicles"], vehicles=table["vehicles"].mask(last))
@@ -240,6 +244,7 @@ def stations(table):
     return pd.concat(parts).sort_values("time", kind="stable")
 
 
+@pytest.mark.slow
 def test_every_series_is_forecast_as_it_would_be_alone(run, stations):
     status, out, _ = run(stations, "--where", "station=all", "--format", "csv", "--jobs", 1)
     alone = run(stations, "--where", "station=B", "--format", "csv")[1].splitlines()
@@ -249,6 +254,7 @@ def test_every_series_is_forecast_as_it_would_be_alone(run, stations):
     assert out.splitlines()[5:] == [f"B,{row}" for row in alone[1:]]
 
 
+@pytest.mark.slow
 def test_every_column_is_a_series_too(run, table):
     out = run(
         table.assign(bikes=table["vehicles"] // 9),
@@ -262,6 +268,7 @@ def test_every_column_is_a_series_too(run, table):
     assert list(json.loads(out)["series"]) == ["vehicles", "bikes"]
 
 
+@pytest.mark.slow
 def test_a_series_named_all_keeps_its_meaning(run, stations):
     named = stations.replace({"station": {"B": "All"}})
     assert run(named, "--where", "station=all", "--format", "csv")[1].startswith("step,")

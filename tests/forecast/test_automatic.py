@@ -26,6 +26,7 @@ def weekly():
     return fts.auto_forecast(days(60, weekend=-8), horizon=3, level=0.8)
 
 
+@pytest.mark.slow
 def test_the_weekly_pattern_returns_on_the_right_dates(weekly):
     assert weekly.weekly_pattern
     assert weekly.mean.index.strftime("%a").tolist() == ["Fri", "Sat", "Sun"]
@@ -126,6 +127,7 @@ def test_a_covariate_that_leads_the_series_is_used():
     assert rmse["model"] < 0.6 * rmse["mean curve"]
 
 
+@pytest.mark.slow
 def test_a_winning_benchmark_is_named():
     rng = np.random.default_rng(0)
     values = np.repeat(rng.normal(size=(2, 8)), [12, 28], axis=0)
@@ -133,6 +135,7 @@ def test_a_winning_benchmark_is_named():
     assert "A benchmark wins: 'previous curve'" in result.summary()
 
 
+@pytest.mark.slow
 def test_a_wild_value_does_not_wreck_the_forecast():
     values = days(40).values.copy()
     values[20, 3] = 1e9

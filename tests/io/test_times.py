@@ -46,6 +46,7 @@ def test_values_that_have_become_finer(fine_days):
     assert_array_equal(fine.values[-1], fine.grid)
 
 
+@pytest.mark.slow
 def test_values_that_have_become_coarser():
     samples = fts.read_table(pd.concat([clock("2025-08-02", 60, "15min"), clock("2025-10-01", 30)]))
     assert samples.values.shape == (90, 24)
