@@ -150,6 +150,8 @@ class PrintTranslator(LaTeXTranslator):
         if any(isinstance(above, addnodes.desc) for above in _ancestors(node)):
             room = CODE_COLUMNS - 10
         scale = max(room / max(longest, room), 0.85)
+        if node.parent.get("nb_element") == "cell_code_output" and node.parent.previous_sibling():
+            self.body.append("\n\\closeup" if node is node.parent[0] else "")
         style = "outputstyle" if "output" in node["classes"] else "codestyle"
         self.body.append(f"\n\\{style}{{{scale:.3f}}}")
         self.body.append(f"\\keeplines{{{len(lines) if len(lines) <= UNBROKEN_CODE else 4}}}")
