@@ -54,6 +54,10 @@ class PrintStructure(SphinxPostTransform):
                 title, body = (node[0].children, node[1:]) if node["has_title"] else ([], node[:])
                 is_proof = node.astext().startswith("Proof")
                 node.replace_self(_environment("bookproof" if is_proof else "aside", title, body))
+            elif "study-card" in node["classes"]:
+                title, *finding, picture = node.children
+                link = nodes.paragraph("", "", *title.children, classes=["lead-in"])
+                node.replace_self(_environment("card", [picture], [link, *finding]))
         for node in list(self.document.findall(nodes.admonition)):
             node.replace_self(_environment("notice", node[0].children, node[1:]))
         self._exercises()

@@ -98,6 +98,10 @@ class PrintTranslator(LaTeXTranslator):
         self.body.append(f"\n\\leadin{{{self.latex_of(node)}}}\n")
         raise nodes.SkipNode
 
+    def visit_rubric(self, node: nodes.rubric) -> None:
+        self.body.append("\n\\keeplines{7}")
+        super().visit_rubric(node)
+
     def visit_table(self, node: nodes.Element) -> None:
         if node["ids"]:
             self.body.append(self.hypertarget_to(node, anchor=True))
