@@ -12,6 +12,8 @@ jobs:
   check:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    outputs:
+      colab: ${{ steps.colab.outputs.artifact-id }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -33,6 +35,9 @@ jobs:
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
+      - id: colab
+        uses: actions/upload-artifact@v4
+        with: {name: colab, path: _build/colab, if-no-files-found: ignore}
 
   # Tests that need remote data are skipped here. Publishing does not wait for these jobs.
   systems:
@@ -80,3 +85,21 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v4
+
+  # Colab opens notebooks only from a branch. There are none until _config.yml names the repository.
+  colab:
+    if: github.event_name == 'push' && needs.check.outputs.colab
+    needs: check
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with: {name: colab}
+      - env:
+          REMOTE: https://x-access-token:${{ github.token }}@github.com/${{ github.repository }}
+        run: |
+          git init --quiet --initial-branch colab
+          git add .
+          git -c user.name="The ftslib developers" -c user.email= commit --quiet --message "Notebooks of $GITHUB_SHA"
+          git push --force "$REMOTE" colab
