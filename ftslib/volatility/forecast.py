@@ -37,13 +37,14 @@ class VolatilityForecast(Result):
     Its covariance is measured on the fit's own one-step errors: in the log squared increments of
     cumulative returns, or in log r² if that gives a clearly narrower band, less the part that a
     Gaussian η explains. So it counts what h does beyond the components, and the error of
-    estimation. Later steps add the growth of the filter's covariance.
+    estimation. Later steps add the growth of the filter's covariance. With S estimated, days after
+    the sample add any noise that piles up in a filter that hardly forgets.
 
     A band for σ holds its level on average over samples; for one fit, a few points more or less.
-    A 95% band holds about 90% if it rests on 120 days, or on shocks to h that cluster. Any band is
-    far too narrow if those shocks have lately grown. It is too wide, at 98 to 99%, if h makes up
-    under about 0.5% of the variance of log r². It leaves out any detail of h that is finer than
-    the basis.
+    A 95% band holds 90 to 93% if it rests on 120 days, or on shocks to h that cluster. Any band is
+    far too narrow if those shocks have lately grown. It can hold 98 or 99% if h makes up under
+    about 0.3% of the variance of log r². It leaves out any detail of h that is finer than the
+    basis.
 
     Attributes
     ----------

@@ -7,6 +7,7 @@ from scipy import fft
 
 from ftslib._checks import Array
 from ftslib.fda.samples import Samples
+from ftslib.vector.state_space import Filtered
 from ftslib.volatility._estimation import faint_signal_margin
 from ftslib.volatility.linearise import Lineariser, pairwise_cov
 from ftslib.volatility.returns import log_squares
@@ -52,6 +53,26 @@ def error_covariance(
         return levels
     increments = _from_increments(errors, linear.projection)
     return levels if levels.size < _CLEARLY_LESS * increments.size else increments
+
+
+def later_noise(run: Filtered, noise: Array, days: int) -> Array:
+    """For each day after the sample, the noise in its forecast beyond all that the sample's held.
+
+    With S estimated, a fit can end at a filter that hardly forgets, tuned so that the noise of its
+    own sample cancels. That of later days, with covariance ``noise``, piles up. Days are counted up
+    to the next power of 2, so that many share one band.
+    """
+    _, transition, _, obs_cov = run.model
+    cov = run.predicted_cov[-1]
+    gain = transition @ cov @ np.linalg.pinv(cov + obs_cov)
+    memory, piled = transition - gain, gain @ noise @ gain.T
+    usual, excess, first = run.predicted.T @ run.predicted / len(run.predicted), [], 0
+    while first < days:
+        values, vectors = np.linalg.eigh(piled - usual)
+        last = max(2 * first, 1)
+        excess += [vectors * np.maximum(values, 0) @ vectors.T] * (last - first)
+        memory, piled, first = memory @ memory, piled + memory @ piled @ memory.T, last
+    return np.array(excess[:days])
 
 
 def _from_levels(errors: Array, linear: Lineariser, t: Array, k: int) -> ErrorCovariance:

@@ -35,7 +35,7 @@ from ftslib.volatility._estimation import (
     estimate,
 )
 from ftslib.volatility.forecast import VolatilityForecast, volatility_curves
-from ftslib.volatility.forecast_error import error_covariance
+from ftslib.volatility.forecast_error import error_covariance, later_noise
 from ftslib.volatility.linearise import Lineariser, learn_lineariser
 from ftslib.volatility.returns import check_returns
 
@@ -153,8 +153,7 @@ class FunctionalSV:
         centre, components = logs.mean(), self._components(logs)
         series = (coefs - centre.coefs) @ components.coefs.T
 
-        t, weights = returns.grid[linear.usable], linear.projection @ components.coefs.T
-        known = weights.T @ linear.noise.log_square_cov(t) @ weights
+        t, known = returns.grid[linear.usable], _brownian_noise(linear, returns.grid, components)
         obs_cov = known if self.noise == "brownian" else None
         fields = estimate(
             series,
@@ -290,7 +289,11 @@ class FunctionalSVFit(QuasiLikelihoodFit):
         scores = (self._linear.coefficients(later) - self._centre) @ self.components.coefs.T
         run = kalman_filter(self._run.model, np.vstack([self._series, scores]))
         new = slice(len(self._series), -1)
-        return self._forecast(run.predicted[new], run.predicted_cov[new], later.index)
+        covs = run.predicted_cov[new]
+        if not self._known_noise:
+            noise = _brownian_noise(self._linear, later.grid, self.components)
+            covs = covs + later_noise(self._run, noise, len(later))
+        return self._forecast(run.predicted[new], covs, later.index)
 
     def to_frame(self) -> pd.DataFrame:
         """The estimate and the standard error of each entry of A, Q and S."""
@@ -337,3 +340,9 @@ class FunctionalSVFit(QuasiLikelihoodFit):
         measured, margin = error_covariance(self._linear, self._returns, forecasts, present, k)
         modelled = self._run.predicted_cov[:-1][present].mean(axis=0)
         return measured - vectors.T @ modelled @ vectors, margin
+
+
+def _brownian_noise(linear: Lineariser, grid: Array, components: Curves) -> Array:
+    """The covariance of the scores of log η², if η is Brownian."""
+    weights = linear.projection @ components.coefs.T
+    return weights.T @ linear.noise.log_square_cov(grid[linear.usable]) @ weights

@@ -7,6 +7,7 @@ from ftslib.exceptions import ConvergenceWarning, InsufficientDataError, WeakIde
 from ftslib.studies import sv_accuracy
 from ftslib.vector.state_space import StateSpace, kalman_filter
 from ftslib.volatility.forecast import _reach
+from ftslib.volatility.forecast_error import later_noise
 
 A = np.array([[0.8, 0.2, 0.0], [0.0, 0.6, 0.0], [0.1, 0.0, 0.5]])
 SD = np.array([1.0, 0.8, 0.6])
@@ -84,6 +85,14 @@ def test_the_band_does_without_increments_that_mislead(fault):
     band = fts.FunctionalSV(1, "brownian").fit(returns[:500]).one_step_forecasts(returns[500:])
     band, truth = band.band(0.9, "pointwise"), np.exp(h[500:](t) / 2)
     assert 0.8 < np.mean((band.lower(t) <= truth) & (truth <= band.upper(t))) < 0.97
+
+
+def test_noise_piles_up_in_a_filter_that_hardly_forgets():
+    one = np.eye(1)
+    run = kalman_filter(StateSpace(one, -0.99 * one, 0.01 * one, one), np.zeros((400, 1)))
+    gain = -0.99 * (p := run.predicted_cov[-1].item()) / (p + 1)
+    literal = np.cumsum(gain**2 * 2 * (-0.99 - gain) ** (2 * np.arange(8)))[[0, 1, 3, 3, 7]]
+    assert later_noise(run, 2 * one, 5).ravel() == pytest.approx(literal)
 
 
 def test_a_faint_persistent_state_is_found():
