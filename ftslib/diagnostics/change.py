@@ -98,10 +98,11 @@ def change_test(
         At least 20.
     method : {"bootstrap", "limit", "limit-one-mean"}, default "bootstrap"
         "limit" is the published test, with the long-run covariance of the curves less the mean of
-        their side of the change; "limit-one-mean" takes one mean from all. With persistent
-        curves the first rejects too often. The default fits an AR(1) to each principal component
-        of those residuals, and repeats the whole test on series simulated from that fit, with
-        each curve's own variance.
+        their side of the change; "limit-one-mean" takes one mean from all. Both reject too often,
+        and give intervals too short, if the curves are persistent or their variance changes; the
+        first also in a short sample or with imputed gaps. The default fits an AR(1) to each
+        principal component of those residuals, and repeats the whole test on series simulated from
+        that fit, with each curve's own variance.
     bandwidth : float, optional
         The lag at which Bartlett's weights reach zero. The default is the cube root of n, and
         the bootstrap applies it to what the AR(1) leaves.

@@ -164,7 +164,9 @@ class ScalarSVFit(QuasiLikelihoodFit):
         """The median volatility of each day to come, and the limits of an interval for it.
 
         The interval allows for the error in the mean of h, and roughly for that in its variance.
-        It is too narrow if the shocks to h have lately grown.
+        It is too narrow if the shocks to h have lately grown. It lies too low if η has heavy tails,
+        since the scale of σ assumes a Gaussian η: under a t law with 3 degrees of freedom, a 95%
+        interval holds about 85%.
         """
         means, covs = self._run.forecast(check_integer(horizon, "horizon"))
         spread = np.sqrt(covs[:, 0] + self._estimation_variance(horizon))

@@ -188,7 +188,8 @@ class Forecast(Result):
         Each is the forecast plus the whole error curves that followed one past origin, rescaled
         from the size of the errors then to their size now. So the dependence within a curve and
         between steps is kept, and a day's total or peak gets an interval. At most 250 past origins
-        are drawn from, so nothing much worse than they show is simulated.
+        are drawn from, so nothing much worse than they show is simulated, and an interval holds a
+        point or two too little if the tails are heavy.
         Curves whose gaps were imputed look calmer than they were, and give too narrow a spread.
         """
         paths, target = check_integer(paths, "paths"), self._record.finest_target

@@ -165,8 +165,7 @@ class HyndmanUllahFit(Fit):
 
         The scores take resampled steps, with an uncertain drift, and what they leave moves as it
         did after some past year. A lasting change in the pace or in the variance is not allowed
-        for. With a fifth of the values missing, a 95% interval holds about 91%. Many steps ahead,
-        prefer these to ``forecast().simulate()``, whose past errors then
+        for. Many steps ahead, prefer these to ``forecast().simulate()``, whose past errors then
         overlap and are few.
         """
         index = pd.RangeIndex(check_integer(horizon, "horizon"))

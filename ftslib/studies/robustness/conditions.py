@@ -62,14 +62,25 @@ class Condition:
 
     def scores_and_futures(
         self, rng: np.random.Generator, count: int = 200, horizon: int = 1
-    ) -> tuple[Array, Curves]:
-        """The scores of the sample, and many draws of the curve ``horizon`` steps after it."""
+    ) -> tuple[Array, list[Curves]]:
+        """The scores of the sample, and many draws of each of the next ``horizon`` curves."""
         past, coming = np.split(self._scales(rng, self.n + horizon), [-horizon])
         scores = _autoregression(past * self._shocks(rng, len(past)), self.coefficient)
-        futures = scores[-1]
+        latest, futures = scores[-1], []
         for scale in coming:
-            futures = self.coefficient * futures + scale * self._shocks(rng, count)
-        return scores[_BURN_IN:], Curves(futures, BASIS)
+            latest = self.coefficient * latest + scale * self._shocks(rng, count)
+            futures.append(Curves(latest, BASIS))
+        return scores[_BURN_IN:], futures
+
+    def scores_and_alternatives(
+        self, rng: np.random.Generator, extra: int, count: int = 200
+    ) -> tuple[Array, Array, Array]:
+        """:meth:`scores`, the size of their shocks, and for each later curve many other draws."""
+        scales = self._scales(rng, self.n + extra)
+        scores = _autoregression(scales * self._shocks(rng, len(scales)), self.coefficient)
+        shocks = self._shocks(rng, extra * count).reshape(extra, count, -1)
+        others = self.coefficient * scores[-extra - 1 : -1, None] + scales[-extra:, None] * shocks
+        return scores[_BURN_IN:], scales[_BURN_IN:, 0], others
 
     def with_gaps(self, rng: np.random.Generator, values: Array) -> Array:
         """Lose some of the first ``n`` rows' values. Later rows, which judge a band, stay whole."""
@@ -120,3 +131,6 @@ CONDITIONS = (
     Condition("short sample", n=40),
     Condition("gaps", missing=0.2),
 )
+EVERYWHERE = tuple(condition.name for condition in CONDITIONS)
+PERSISTENT = ("high persistence",)
+UNEVEN = ("clustered volatility", "variance change")

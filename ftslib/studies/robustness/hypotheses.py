@@ -1,9 +1,9 @@
-"""The size and the power of each test, at the 5% level."""
+"""The size and the power of the tests of dependence and of forecasts, at the 5% level."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,14 +13,11 @@ from ftslib.diagnostics.autocorrelation import autocorrelation
 from ftslib.diagnostics.equal_loss import equal_loss_test
 from ftslib.diagnostics.result import HypothesisTest
 from ftslib.fda.curves import Curves
-from ftslib.studies.robustness.conditions import Condition
+from ftslib.studies.robustness.conditions import PERSISTENT, UNEVEN, Condition
 from ftslib.studies.robustness.trials import ALPHA, Kind, Limit, Outcomes, Trial
 from ftslib.volatility.bayesian import exceedance_test
 
 Draw = Callable[[Condition, np.random.Generator], Any]
-_PERSISTENT = ("high persistence",)
-_UNEVEN = ("clustered volatility", "variance change")
-_DRAWS = 39  # makes a p-value a multiple of 0.025, so the test still has exactly its level
 
 
 def size_and_power(
@@ -76,13 +73,6 @@ def second_order(condition: Condition, rng: np.random.Generator) -> Curves:
     return condition.observe(rng, scores)
 
 
-def shifted(condition: Condition, rng: np.random.Generator) -> Curves:
-    """The last quarter of the curves is raised by twice the size of the first score's shocks."""
-    scores = condition.scores(rng)
-    scores[3 * condition.n // 4 :, 0] += 2
-    return condition.observe(rng, scores)
-
-
 def loss_differences(condition: Condition, rng: np.random.Generator, ratio: float = 1.0) -> Array:
     """The squared errors of one forecaster, less ``ratio`` times those of an independent twin."""
     first, second = (np.sum(condition.scores(rng) ** 2, axis=1) for _ in range(2))
@@ -97,7 +87,7 @@ def losses(condition: Condition, rng: np.random.Generator, level: float = 0.95) 
 
 def _loss_series(condition: Condition, rng: np.random.Generator) -> Array:
     """Uncorrelated, as returns are, unless the condition is about persistence."""
-    return condition.scores(rng, None if condition.name in _PERSISTENT else 0.0)[:, 0]
+    return condition.scores(rng, None if condition.name in PERSISTENT else 0.0)[:, 0]
 
 
 @cache
@@ -114,41 +104,32 @@ def _autocorrelation_bounds(condition: Condition, rng: np.random.Generator) -> O
     }
 
 
-def _change_date(condition: Condition, rng: np.random.Generator) -> Outcomes:
-    test = fts.change_test(shifted(condition, rng), draws=_DRAWS, seed=int(rng.integers(2**32)))
-    first, last = test.interval()
+def _exceedances(condition: Condition, rng: np.random.Generator) -> Outcomes:
+    test = exceedance_test(losses(condition, rng), 1.0)
+    lower, upper = (cast(float, test.details[end]) for end in ("lower", "upper"))
     return {
-        ("power", "change_test"): test.pvalue <= ALPHA,
-        ("coverage", "change_test, date"): first <= 3 * condition.n // 4 <= last,
+        ("size", "exceedance_test"): test.pvalue < ALPHA,
+        ("coverage", "exceedance_test, interval"): lower <= ALPHA <= upper,
     }
 
 
-def _change(condition: Condition, rng: np.random.Generator) -> Outcomes:
-    test = fts.change_test(condition.curves(rng), draws=_DRAWS, seed=int(rng.integers(2**32)))
-    return {("size", "change_test"): test.pvalue <= ALPHA}
-
-
-def _change_points(condition: Condition, rng: np.random.Generator) -> Outcomes:
-    return {("size", "change_points"): bool(fts.change_points(condition.curves(rng)).locations)}
-
-
 TRIALS = (
-    *size_and_power("portmanteau_test", fts.portmanteau_test, white, correlated, skip=_PERSISTENT),
+    *size_and_power("portmanteau_test", fts.portmanteau_test, white, correlated, skip=PERSISTENT),
     *size_and_power(
         "portmanteau_test, robust",
         partial(fts.portmanteau_test, robust=True),
         white,
         correlated,
-        skip=_PERSISTENT,
+        skip=PERSISTENT,
     ),
     Trial(
         "autocorrelation",
         _autocorrelation_bounds,
         120,
-        _PERSISTENT,
+        PERSISTENT,
         (
             Limit(
-                "autocorrelation, independent", _UNEVEN, autocorrelation, "is passed far too often"
+                "autocorrelation, independent", UNEVEN, autocorrelation, "is passed far too often"
             ),
         ),
     ),
@@ -158,52 +139,21 @@ TRIALS = (
         partial(fts.order_test, order=1, robust=False),
         Condition.curves,
         second_order,
-        limits=(Limit("order_test, published", _UNEVEN, fts.order_test, "rejects far too often"),),
+        limits=(Limit("order_test, published", UNEVEN, fts.order_test, "rejects far too often"),),
     ),
-    *size_and_power(
-        "stationarity_test",
-        fts.stationarity_test,
-        Condition.curves,
-        shifted,
-        limits=(
-            Limit(
-                "stationarity_test",
-                ("variance change",),
-                fts.stationarity_test,
-                "The level assumes a constant variance",
-            ),
-        ),
-    ),
-    *size_and_power(
-        "stationarity_test, published",
-        partial(fts.stationarity_test, robust=False),
-        Condition.curves,
-        shifted,
-        limits=(
-            Limit(
-                "stationarity_test, published",
-                ("variance change",),
-                fts.stationarity_test,
-                "The level assumes a constant variance",
-            ),
-        ),
-    ),
-    Trial("change_test", _change, 120),
-    Trial("change_test, date", _change_date, 60),
-    Trial("change_points", _change_points, 10),
     *size_and_power(
         "heteroscedasticity_test",
         fts.heteroscedasticity_test,
         white,
         clustered,
-        skip=_PERSISTENT + _UNEVEN,
+        skip=PERSISTENT + UNEVEN,
     ),
     *size_and_power(
         "heteroscedasticity_test, functional",
         partial(fts.heteroscedasticity_test, statistic="functional"),
         white,
         clustered,
-        skip=_PERSISTENT + _UNEVEN,
+        skip=PERSISTENT + UNEVEN,
         limits=(
             Limit(
                 "heteroscedasticity_test, functional",
@@ -230,18 +180,24 @@ TRIALS = (
             ),
         ),
     ),
-    *size_and_power(
+    Trial(
         "exceedance_test",
-        partial(exceedance_test, limits=1.0),
-        losses,
-        partial(losses, level=0.88),
-        limits=(
-            Limit(
-                "exceedance_test",
-                _PERSISTENT + _UNEVEN,
-                exceedance_test,
-                "rejects far too often if exceedances come in runs",
-            ),
+        _exceedances,
+        120,
+        limits=tuple(
+            Limit(method, PERSISTENT + UNEVEN, exceedance_test, "if exceedances come in runs")
+            for method in ("exceedance_test", "exceedance_test, interval")
         ),
+    ),
+    Trial(
+        "exceedance_test, power",
+        partial(
+            _rejects,
+            "power",
+            "exceedance_test",
+            partial(exceedance_test, limits=1.0),
+            partial(losses, level=0.88),
+        ),
+        30,
     ),
 )

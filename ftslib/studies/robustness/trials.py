@@ -2,7 +2,7 @@
 
 import warnings
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple, SupportsFloat, TypeAlias
@@ -26,9 +26,11 @@ Kind: TypeAlias = Literal["size", "power", "coverage", "failure"]
 Outcomes: TypeAlias = Mapping[tuple[Kind, str], SupportsFloat]
 
 ALPHA = 0.05
+TAILS = ALPHA / 2, 1 - ALPHA / 2
 _PROMISED_ERRORS = {"size": ALPHA, "coverage": ALPHA, "failure": 0.0}
 _FALSE_ALARM = 0.002  # for each cell, of which there are some hundreds
 _LEAST_SPREAD = 0.01  # a few shares can agree by chance
+_GROWTH = 1, 2, 6  # rounds of samples, which bring a doubtful cell to 3 and then 9 times as many
 _CAUTIONS = AssumptionWarning, ConvergenceWarning, WeakIdentificationWarning
 
 
@@ -86,30 +88,43 @@ def run_trials(
     is worse than promised at the 0.2% level. Its ``verdict`` is then "warns" if the promise holds
     once the runs that warned are excused, "stated" if a limit covers it, and otherwise "broken".
     Any other cell is "kept", unless it errs over twice as often as promised: that is "stated" if a
-    limit covers it, and otherwise "unsure". Power has no promise, and is "measured". If a method
+    limit covers it, and otherwise "unsure". While a cell is unsure, its trial's samples under that
+    condition are tripled, at most twice. Power has no promise, and is "measured". If a method
     refuses every sample, it has no row.
     """
     rows = []
     for trial in trials:
         for condition in (each for each in conditions if each.name not in trial.skip):
             stream = zlib.crc32(f"{trial.name}, {condition.name}".encode())
-            results = monte_carlo(
-                partial(_attempt, trial.run, condition),
-                max(2, round(effort * trial.runs)),
-                seed=(seed, stream),
-                n_jobs=n_jobs,
-                backend=backend,
-            )
-            for kind, method in dict.fromkeys(key for found, _ in results for key in found):
-                runs = [(o[kind, method], warned) for o, warned in results if (kind, method) in o]
-                stated = any(
-                    limit.method == method and condition.name in limit.conditions
-                    for limit in trial.limits
+            results: list[tuple[Outcomes, bool]] = []
+            for stage, factor in enumerate(_GROWTH):
+                results += monte_carlo(
+                    partial(_attempt, trial.run, condition),
+                    factor * max(2, round(effort * trial.runs)),
+                    seed=(seed, stream, stage),
+                    n_jobs=n_jobs,
+                    backend=backend,
                 )
-                cell = {"kind": kind, "method": method, "condition": condition.name}
-                rows.append(cell | judge(kind, *np.array(runs, dtype=float).T, stated=stated))
+                cells = list(_cells(trial, condition, results))
+                if all(cell["verdict"] != "unsure" for cell in cells):
+                    break
+            rows += cells
     names = pd.CategoricalDtype([condition.name for condition in conditions])
     return pd.DataFrame(rows).astype({"condition": names})
+
+
+def _cells(
+    trial: Trial, condition: Condition, results: list[tuple[Outcomes, bool]]
+) -> Iterator[dict[str, object]]:
+    for kind, method in dict.fromkeys(key for found, _ in results for key in found):
+        runs = [
+            (found[kind, method], warned) for found, warned in results if (kind, method) in found
+        ]
+        stated = any(
+            limit.method == method and condition.name in limit.conditions for limit in trial.limits
+        )
+        cell = {"kind": kind, "method": method, "condition": condition.name}
+        yield cell | judge(kind, *np.array(runs, dtype=float).T, stated=stated)
 
 
 def judge(kind: Kind, values: np.ndarray, warned: np.ndarray, *, stated: bool) -> dict[str, object]:

@@ -6,15 +6,16 @@ more days than the forecasters do: three times as many for curves, and five for 
 
 import warnings
 from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
 from ftslib.exceptions import WeakIdentificationWarning
 from ftslib.fda.curves import Curves
 from ftslib.fda.samples import Samples
-from ftslib.studies.robustness.conditions import BASIS, GRID, Condition
+from ftslib.studies.robustness.conditions import BASIS, Condition
 from ftslib.studies.robustness.trials import Limit, Outcomes, Trial, inside
-from ftslib.volatility.bayesian import BayesianFSV, Posterior, value_at_risk
 from ftslib.volatility.forecast import VolatilityForecast
 from ftslib.volatility.functional import FunctionalSV, FunctionalSVFit
 from ftslib.volatility.functional_garch import FunctionalGARCH
@@ -24,7 +25,6 @@ from ftslib.volatility.scalar import ScalarSV, ScalarSVFit
 _AHEAD = 100
 _TIMES = np.arange(1, 41) / 40
 _Z = 1.96
-_NOISE = 0.2
 
 
 def intraday(condition: Condition, rng: np.random.Generator) -> tuple[Samples, Samples]:
@@ -36,6 +36,19 @@ def intraday(condition: Condition, rng: np.random.Generator) -> tuple[Samples, S
     return Samples(returns, _TIMES, domain=(0, 1)), Samples(volatility, _TIMES, domain=(0, 1))
 
 
+def _held(
+    name: str, forecast: VolatilityForecast | GARCHForecast, truth: Samples, **target: Any
+) -> Outcomes:
+    """The share of days that the uniform band holds, and of points that the pointwise one does."""
+    band = forecast.band(method="pointwise", **target)
+    return {
+        ("coverage", name): forecast.band(**target).covers(truth).mean(),
+        ("coverage", f"{name}, pointwise"): inside(
+            band.lower(_TIMES), truth.values, band.upper(_TIMES)
+        ).mean(),
+    }
+
+
 def _functional(condition: Condition, rng: np.random.Generator) -> Outcomes:
     n = 3 * condition.n
     condition = replace(condition, n=n)
@@ -44,12 +57,8 @@ def _functional(condition: Condition, rng: np.random.Generator) -> Outcomes:
     forecast = fit.one_step_forecasts(returns[n:])
     misses = np.abs(fit.transition - condition.coefficient * np.eye(2))
     return {
-        ("coverage", "FunctionalSV, volatility band"): forecast.band()
-        .covers(volatility[n:])
-        .mean(),
-        ("coverage", "FunctionalSV, return band"): (
-            forecast.band(target="observed").covers(returns[n:]).mean()
-        ),
+        **_held("FunctionalSV, volatility band", forecast, volatility[n:]),
+        **_held("FunctionalSV, return band", forecast, returns[n:], target="observed"),
         ("coverage", "FunctionalSV, A ± 2 s.e."): np.mean(misses < _Z * fit.standard_errors[0]),
         ("failure", "FunctionalSV"): not fit.converged,
     }
@@ -62,90 +71,100 @@ def _estimated_noise(condition: Condition, rng: np.random.Generator) -> Outcomes
     # It warns so under every condition, which must not excuse a band that fails under one.
     with warnings.catch_warnings(action="ignore", category=WeakIdentificationWarning):
         fit = FunctionalSV(2).fit(returns[:n])
-    held = fit.one_step_forecasts(returns[n:]).band().covers(volatility[n:]).mean()
+    forecast = fit.one_step_forecasts(returns[n:])
     return {
-        ("coverage", "FunctionalSV, noise estimated, band"): held,
+        **_held("FunctionalSV, noise estimated, band", forecast, volatility[n:]),
         ("failure", "FunctionalSV, noise estimated"): not fit.converged,
     }
+
+
+def _whittle(condition: Condition, rng: np.random.Generator) -> Outcomes:
+    n = 3 * condition.n
+    returns, _ = intraday(replace(condition, n=n), rng)
+    fit = FunctionalSV(2, "brownian", likelihood="whittle").fit(returns[:n])
+    return {("failure", "FunctionalSV, Whittle"): not fit.converged}
 
 
 def _garch(condition: Condition, rng: np.random.Generator) -> Outcomes:
     n = 3 * condition.n
     returns, _ = intraday(replace(condition, n=n), rng)
     fit = FunctionalGARCH(2).fit(returns[:n])
-    held = fit.one_step_forecasts(returns[n:]).band().covers(returns[n:]).mean()
     return {
-        ("coverage", "FunctionalGARCH, return band"): held,
+        **_held("FunctionalGARCH, return band", fit.one_step_forecasts(returns[n:]), returns[n:]),
         ("failure", "FunctionalGARCH"): not fit.converged,
     }
 
 
-def _scalar(condition: Condition, rng: np.random.Generator) -> Outcomes:
+def _scalar(
+    name: str, law: Literal["estimate", "gaussian"], condition: Condition, rng: np.random.Generator
+) -> Outcomes:
     n, a = 5 * condition.n, 1 - (1 - condition.coefficient) / 5
     condition = replace(condition, n=n, coefficient=a)
     h = 0.8 * np.sqrt(1 - a**2) * condition.scores(rng, extra=20)[:, 0]
     noise = rng.standard_normal(n) * condition.tails(rng, n)[:, 0]
-    fit = ScalarSV("gaussian").fit(condition.with_gaps(rng, np.exp(h[:n] / 2) * noise))
+    with warnings.catch_warnings(action="ignore", category=WeakIdentificationWarning):
+        fit = ScalarSV(law).fit(condition.with_gaps(rng, np.exp(h[:n] / 2) * noise))
     bounds, (estimate, error) = fit.forecast(20), fit.to_frame().loc["transition"]
     truth = np.exp(h[n:] / 2)
     return {
-        ("coverage", "ScalarSV, volatility interval"): inside(
+        ("coverage", f"{name}, volatility interval"): inside(
             bounds["lower"], truth, bounds["upper"]
         ).mean(),
-        ("coverage", "ScalarSV, a ± 2 s.e."): abs(estimate - a) < _Z * error,
-        ("failure", "ScalarSV"): not fit.converged,
-    }
-
-
-def _bayesian(condition: Condition, rng: np.random.Generator) -> Outcomes:
-    scores, curves = condition.scores_and_futures(rng)
-    samples, futures = condition.measure(rng, scores), curves(GRID)
-    noisy = samples.with_values(samples.values + rng.normal(0, _NOISE, samples.values.shape))
-    futures = futures + rng.normal(0, _NOISE, futures.shape)
-    posterior, a = BayesianFSV(2).fit(noisy, seed=rng), condition.coefficient
-    values = posterior.predict_values(GRID, seed=rng)
-    low, high = np.quantile(values, [0.025, 0.975], axis=0)
-    # The loss is the mean of the day's measurements.
-    limit = value_at_risk(values.mean(axis=1))
-    least, most = np.quantile(posterior.draws["psi"], [0.025, 0.975], axis=(0, 1))
-    return {
-        ("coverage", "BayesianFSV, predictive interval"): inside(low, futures, high).mean(),
-        ("coverage", "BayesianFSV, interval for Ψ"): inside(least, a * np.eye(2), most).mean(),
-        ("coverage", "BayesianFSV, value_at_risk"): np.mean(futures.mean(axis=1) <= limit),
-        ("failure", "BayesianFSV"): not posterior.converged,
+        ("coverage", f"{name}, a ± 2 s.e."): abs(estimate - a) < _Z * error,
+        ("failure", name): not fit.converged,
     }
 
 
 _CHANGE, _HEAVY = ("variance change",), ("heavy tails",)
+_FORMS = "", ", pointwise"
+_VOLATILITY_BANDS = "FunctionalSV, volatility band", "FunctionalSV, noise estimated, band"
+_SCALAR_MODELS = "ScalarSV", "ScalarSV, noise estimated"
 _FUNCTIONAL_LIMITS = (
-    Limit("FunctionalSV, volatility band", _CHANGE, VolatilityForecast, "far too narrow"),
-    Limit("FunctionalSV, return band", _CHANGE, VolatilityForecast, "far too narrow"),
-    Limit(
-        "FunctionalSV, volatility band",
-        ("clustered volatility", "high persistence", "short sample"),
-        VolatilityForecast,
-        "A 95% band holds about 90%",
+    *(
+        Limit(name + form, _CHANGE, VolatilityForecast, "far too narrow")
+        for name in (*_VOLATILITY_BANDS, "FunctionalSV, return band")
+        for form in _FORMS
+    ),
+    *(
+        Limit(
+            name,
+            ("clustered volatility", "short sample"),
+            VolatilityForecast,
+            "A 95% band holds 90 to 93%",
+        )
+        for name in _VOLATILITY_BANDS
     ),
     Limit("FunctionalSV, A ± 2 s.e.", _HEAVY, FunctionalSVFit.standard_errors, "heavy-tailed η"),
 )
-_ESTIMATED_NOISE_LIMITS = tuple(
-    limit._replace(method="FunctionalSV, noise estimated, band")
-    for limit in _FUNCTIONAL_LIMITS
-    if limit.method == "FunctionalSV, volatility band"
-)
-_BAYESIAN_LIMITS = (
-    Limit("BayesianFSV, predictive interval", _CHANGE, Posterior.predict_values, "lately tripled"),
-)
 _SCALAR_LIMITS = (
-    Limit("ScalarSV, volatility interval", _CHANGE, ScalarSVFit.forecast, "too narrow"),
+    *(
+        Limit(f"{name}, volatility interval", _CHANGE, ScalarSVFit.forecast, "too narrow")
+        for name in _SCALAR_MODELS
+    ),
+    *(
+        Limit(f"{name}, volatility interval", _HEAVY, ScalarSVFit.forecast, "lies too low")
+        for name in _SCALAR_MODELS
+    ),
+    *(
+        Limit(f"{name}, a ± 2 s.e.", ("short sample",), ScalarSVFit.to_frame, "a few hundred days")
+        for name in _SCALAR_MODELS
+    ),
     Limit("ScalarSV, a ± 2 s.e.", _HEAVY, ScalarSVFit.to_frame, "heavy-tailed η"),
-    Limit("ScalarSV, a ± 2 s.e.", ("short sample",), ScalarSVFit.to_frame, "a few hundred days"),
 )
-_GARCH_LIMITS = (Limit("FunctionalGARCH, return band", _CHANGE, GARCHForecast.band, "too narrow"),)
+_GARCH_LIMITS = tuple(
+    Limit(f"FunctionalGARCH, return band{form}", _CHANGE, GARCHForecast.band, "too narrow")
+    for form in _FORMS
+)
 TRIALS = (
     Trial("FunctionalSV", _functional, 12, limits=_FUNCTIONAL_LIMITS),
-    Trial("FunctionalSV, noise estimated", _estimated_noise, 10, limits=_ESTIMATED_NOISE_LIMITS),
-    Trial("ScalarSV", _scalar, 30, limits=_SCALAR_LIMITS),
+    Trial("FunctionalSV, noise estimated", _estimated_noise, 10, limits=_FUNCTIONAL_LIMITS),
+    Trial("FunctionalSV, Whittle", _whittle, 6, ("gaps",)),
+    Trial("ScalarSV", partial(_scalar, "ScalarSV", "gaussian"), 30, limits=_SCALAR_LIMITS),
+    Trial(
+        "ScalarSV, noise estimated",
+        partial(_scalar, "ScalarSV, noise estimated", "estimate"),
+        10,
+        limits=_SCALAR_LIMITS,
+    ),
     Trial("FunctionalGARCH", _garch, 10, limits=_GARCH_LIMITS),
-    Trial("BayesianFSV", _bayesian, 2, limits=_BAYESIAN_LIMITS),
 )

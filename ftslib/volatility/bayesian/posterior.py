@@ -115,6 +115,9 @@ class Posterior(Result):
     ) -> Curves:
         """Draw curves or surfaces from the posterior predictive distribution, without noise.
 
+        The draws lack the components left out, so their spread is too small for whole curves. With
+        two of five kept, a 95% interval holds about 92%, and 77% if the rest are very persistent.
+
         Parameters
         ----------
         horizon : int, default 1
@@ -146,7 +149,7 @@ class Posterior(Result):
         """Like :meth:`predict`, but draw noisy measurements at m ``points``: shape (draws, m).
 
         The noise is taken to be white and of one size, and it stands in for the components left
-        out. If the shocks have lately tripled, a 95% interval holds about 91%.
+        out. If the shocks have lately tripled, a 95% interval holds under 90%.
         """
         rng = np.random.default_rng(seed)
         scores, noise_var = self._simulate(horizon, origin, draws, rng)
