@@ -90,7 +90,7 @@ def recent_size(errors: Array, step: int) -> tuple[Array, float]:
 def _mean_of_seen(values: Array, axis: int | None = None) -> Array:
     """NumPy's nanmean, without its copy when there is no gap."""
     means = values.mean(axis=axis)
-    return np.nanmean(values, axis=axis) if np.isnan(means).any() else means
+    return np.asarray(np.nanmean(values, axis=axis) if np.isnan(means).any() else means)
 
 
 def _variance(squares: Array, seen: np.ndarray) -> tuple[Array, Array]:

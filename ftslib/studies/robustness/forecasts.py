@@ -36,8 +36,8 @@ def _bands(condition: Condition, rng: np.random.Generator) -> Outcomes:
     updates = [(forecast.update(GRID[:4], futures[k](GRID[:4])[0]), futures[k]) for k in range(3)]
     outcomes["band, updated"] = np.mean([new.band().covers(curve) for new, curve in updates])
     band = later.band()
-    held = inside(band.lower(GRID), distant(GRID), band.upper(GRID)).all(axis=1)
-    outcomes[f"band, {_STEPS} steps ahead"] = held.mean()
+    held = inside(band.lower(GRID), distant(GRID), band.upper(GRID))
+    outcomes[f"band, {_STEPS} steps ahead"] = held.all(axis=1).mean()
     with suppress(InsufficientDataError):  # these levels need 39 past errors
         low, high = forecast.quantiles(TAILS, t, target="curve")[:, 0]
         outcomes["quantiles"] = inside(low, futures(t), high).mean()
