@@ -13,7 +13,7 @@ LINE = 440.0  # \textwidth of book.sty, in points
 BOX_PADDING = 24.0
 MOST_LINES_UNBROKEN = 16
 CODE_BREAK = re.compile(r"(?<=[._/,(=])(?=[^\W\d])")
-_NUMBER = re.compile(r"[-−+<>≤≥]? ?\.?\d[\d.,e+\-%±×() ]*|NaN|-?inf|[-–—]|")
+_NUMBER = re.compile(r"[-−+<>≤≥]? ?\.?\d[\d.,e+\-%±×() ]*[*!?]?|NaN|-?inf|[-–—]|")
 _MATH_MARKUP = re.compile(r"\\(math[a-z]+|operatorname|text|(wide)?(hat|tilde)|bar)\b|[{}^_ ]")
 
 
