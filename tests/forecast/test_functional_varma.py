@@ -42,6 +42,7 @@ def test_residuals_are_the_errors_of_forecasts_from_a_history():
     np.testing.assert_allclose(fit.pca.scores[40] - predicted, fit.residuals[40])
 
 
+@pytest.mark.filterwarnings("ignore:.*their fits are guesses there")
 def test_kernel_components_score_the_measurements():
     _, raw = noisy_curves(80, kept=0.5)
     curves = fts.smooth(raw, fts.BSpline(8), penalty=1e-3)
