@@ -17,6 +17,7 @@ from ftslib.fda.steps import FittedStep, Step
 KINDS = ("sqrt", "log", "log1p", "asinh", "boxcox")
 _POSITIVE_SHARE = 0.95
 _DECISIVE_GAIN = 0.5  # in log-likelihood a value
+_COLLAPSE = 1 / 30
 _POWERS = np.linspace(0, 1, 21)
 
 
@@ -140,22 +141,50 @@ def change_likelihood(values: Array, power: float, lag: int = 1) -> float:
     return float(jacobian - np.log(max(errors[seen].mean(), 1e-300)))
 
 
+class SignedRoot(Transform):
+    """The square root, mirrored below zero so that a later negative value is no error."""
+
+    def __repr__(self) -> str:
+        return "SignedRoot()"
+
+    def apply(self, samples: Samples) -> Samples:
+        """Take the root of each value's size, and keep its sign."""
+        values = np.sign(samples.values) * np.sqrt(np.abs(samples.values))
+        return samples.with_values(values, name=f"sqrt of {samples.name}")
+
+    def undo(self, values: Array, t: Array, index: pd.Index) -> Array:
+        """Transform back."""
+        return values * np.abs(values)
+
+
+def first_collapse(values: Array) -> int | None:
+    """The first row with a value that is not positive, or under 1/30 of the last at its point."""
+    before = pd.DataFrame(values).ffill().shift().to_numpy()
+    rows = np.flatnonzero(((values <= 0) | (values < _COLLAPSE * before)).any(axis=1))
+    return int(rows[0]) if len(rows) else None
+
+
 def choose_transform(samples: Samples, lag: int = 1) -> Transform | None:
-    """A logarithmic scale, if errors grow with the level over orders of magnitude; else None.
+    """A scale that steadies errors which grow with the level over orders of magnitude, or None.
 
     The errors are those of the curve ``lag`` periods earlier. The scale is asinh, bent well below
-    the small values so far, so that a later zero or negative value does no harm.
+    the small values so far: a logarithm that is defined everywhere. On it a collapse to zero is a
+    huge error, which a band would mirror upwards, so a series that has had one gets the root.
     """
     values = samples.values[np.isfinite(samples.values)]
     positive = np.where(samples.values > 0, samples.values, np.nan)
     if len(values) == 0 or values.min() < 0 or np.mean(values > 0) < _POSITIVE_SHARE:
         return None
+    has_collapsed = first_collapse(samples.values) is not None
     try:
-        gain = change_likelihood(positive, 0, lag) - change_likelihood(positive, 1, lag)
+        gain = change_likelihood(positive, 0.5 if has_collapsed else 0, lag)
+        gain -= change_likelihood(positive, 1, lag)
     except InsufficientDataError:
         return None
     if gain < _DECISIVE_GAIN:
         return None
+    if has_collapsed:
+        return SignedRoot("sqrt")
     return Transform(
         "asinh", scale=float(10 ** np.floor(np.log10(np.nanquantile(positive, 0.01)) - 1))
     )

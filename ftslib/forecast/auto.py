@@ -9,7 +9,7 @@ from ftslib.fda.curves import Curves, as_samples
 from ftslib.fda.preprocessing import Impute
 from ftslib.fda.samples import Samples
 from ftslib.fda.spikes import Despike
-from ftslib.fda.transforms import KINDS, Transform, choose_transform
+from ftslib.fda.transforms import KINDS, Transform, choose_transform, first_collapse
 from ftslib.fda.weekly import WeeklyPattern, curves_in_a_week
 from ftslib.forecast.core.base import Forecaster
 from ftslib.forecast.core.blend import Blend
@@ -42,7 +42,9 @@ class Auto(Forecaster[PipelineFit]):
         A code of the ``holidays`` package, such as "DE" or "US-MN", or the dates.
     transform : {"auto", "none", "sqrt", "log", "log1p", "asinh", "boxcox"} or Transform
         "auto" takes a logarithmic scale if the past errors of the naive forecast grow with the
-        level over orders of magnitude, as those of death rates do, and otherwise none.
+        level over orders of magnitude, as those of death rates do, and otherwise none. Once a
+        value has been zero, or has fallen thirtyfold in one period, the square root stands in for
+        the logarithm. A series with a negative value, or over 5% of zeros, stays as measured.
 
     See Also
     --------
@@ -77,6 +79,12 @@ class Auto(Forecaster[PipelineFit]):
     def is_recursive(self) -> bool:
         """True: levels, regressions and weights follow each curve."""
         return True
+
+    def _chooses_anew_at(self, data: Curves | Samples) -> int | None:
+        if self.transform != "auto":
+            return None
+        row = first_collapse(Despike()(as_samples(data)).values)
+        return None if row is None else row + 1
 
     def resolve(self, data: Curves | Samples, inputs: Inputs) -> Pipeline:
         """The pipeline for this calendar, scale and set of inputs."""

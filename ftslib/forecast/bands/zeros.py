@@ -14,9 +14,17 @@ _FEWEST_CURVES = 10
 
 @dataclass(frozen=True, eq=False)
 class Zeros:
-    """Keeps forecasts and limits to what the ``past`` measurements have kept to."""
+    """Keeps forecasts and limits to what the ``past`` measurements have kept to.
+
+    If something ``may_wake`` a point that has lately been zero, only those that always were stay.
+    """
 
     past: Samples
+    may_wake: bool = False
+
+    def woken_by(self, t: Array, values: Array) -> bool:
+        """Whether these new measurements are not zero at some point that has lately been."""
+        return bool((self._at(self._lately, t) & (values != 0)).any())
 
     def forecast(self, values: Array, t: Array) -> Array:
         """Never negative if the past never was, and zero where the last 30 curves were."""
@@ -48,11 +56,15 @@ class Zeros:
 
     @cached_property
     def _dormant(self) -> np.ndarray:
+        return self._always if self.may_wake and self._lately.any() else self._lately
+
+    @cached_property
+    def _lately(self) -> np.ndarray:
         return _all_zero(self.past.values[-_DORMANT_CURVES:])
 
     @cached_property
     def _always(self) -> np.ndarray:
-        always = self._dormant & _all_zero(self.past.values)
+        always = self._lately & _all_zero(self.past.values)
         if (_all_zero(self.past.values[:_FEWEST_CURVES]) & ~always).any():
             # Some points have woken, as dawn does in spring, so their neighbours may be next.
             padded = np.pad(always, 1, constant_values=True)

@@ -130,6 +130,10 @@ class Forecaster(ForecasterHooks, ABC, Generic[_Fitted]):
                 f"Too few curves: {name} needs at least {at_least}; got {len(curves)}."
             )
 
+    def _chooses_anew_at(self, data: Curves | Samples) -> int | None:
+        """The length, if any, at which ``resolve`` cannot wait for the schedule. It is causal."""
+        return None
+
     def _overrides_fit(self) -> bool:
         return type(self).fit is not Forecaster.fit
 

@@ -70,7 +70,10 @@ def fit_model(
     n = run_of(len(data)).start if model.is_recursive else len(data)
     past, inputs = data if n == len(data) else data[:n], only(inputs, model.takes)
     seen = seen_at(inputs, n, 0)
-    resolved = model.resolve(past, seen)
+    if n < len(data) and (urgent := model._chooses_anew_at(data) or 0) > n:
+        resolved = model.resolve(data[:urgent], seen_at(inputs, urgent, 0))
+    else:
+        resolved = model.resolve(past, seen)
     calls_fit = resolved._overrides_fit() and not (from_fit and resolved is model)
     if resolved._needs_samples and isinstance(data, Curves):
         data = as_samples(data)

@@ -22,6 +22,7 @@ from ftslib.forecast.bands import aue, calibration, sampling, scheffe
 from ftslib.forecast.bands.band import Band, long_frame
 from ftslib.forecast.bands.zeros import Zeros
 from ftslib.forecast.core.covariates import Covariates, select
+from ftslib.forecast.core.inputs import holidays_of
 from ftslib.forecast.core.paths import Run
 from ftslib.forecast.core.prediction_error import PredictionError
 from ftslib.forecast.core.record import ErrorRecord, PastErrors
@@ -251,7 +252,18 @@ class Forecast(Result):
         if measured is None or not self.fit.preparation.floor:
             return None
         past = measured[: self._n_seen]
-        return Zeros(self._update.with_latest(past) if self._update else past)
+        if self._update is None:
+            return Zeros(past, self._is_informed)
+        return Zeros(self._update.with_latest(past), self._is_informed or self._update.wakes(past))
+
+    @property
+    def _is_informed(self) -> bool:
+        """Whether the model was told of something that the latest curves do not show."""
+        source = self.fit._source
+        if source.inputs.known or source.inputs.covariates is not None:
+            return True
+        holidays = holidays_of(source.model, source.inputs)
+        return holidays is not None and bool(holidays.contain(self._centre.index).any())
 
     def _undo(self, values: Array, t: Array) -> Array:
         return self.fit.preparation.undo(values, t, self._centre.index)

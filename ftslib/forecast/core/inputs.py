@@ -77,6 +77,14 @@ def given(inputs: Inputs) -> set[str]:
     return {kind for kind, is_there in zip(KINDS, present, strict=True) if is_there}
 
 
+def holidays_of(model: object, inputs: Inputs) -> Holidays | None:
+    """The holidays among the inputs, or else among the settings of a model or of one inside it."""
+    if inputs.holidays is not None or model is None:
+        return inputs.holidays
+    own = getattr(model, "holidays", None)
+    return own if isinstance(own, Holidays) else holidays_of(getattr(model, "model", None), inputs)
+
+
 def only(inputs: Inputs, kinds: Collection[str]) -> Inputs:
     """The inputs without the kinds that a model does not take."""
     absent: dict[str, Any] = {"covariates": None, "known": {}, "holidays": None}

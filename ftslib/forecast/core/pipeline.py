@@ -37,8 +37,10 @@ class Pipeline(Forecaster["PipelineFit"]):
         "auto" does so for 24 points or fewer, and otherwise lets the last 100 curves choose.
     floor : bool, default True
         If no measurement so far is negative, neither is a forecast, a limit or a sample path. A
-        point that was zero in the last 30 curves is forecast as zero. Turn it off for a series
-        that may yet cross zero, such as summer temperatures in °C.
+        point that was zero in the last 30 curves is forecast as zero. With known series or
+        covariates, on a holiday, or once an update has seen such a point wake, that holds only for
+        points that were always zero. Turn it off for a series that may yet cross zero, such as
+        summer temperatures in °C.
 
     Examples
     --------

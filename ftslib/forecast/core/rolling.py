@@ -66,6 +66,7 @@ class RollingOrigin:
             # A backtest takes gaps as they come, but not a series that stops before the data does.
             series.check_covers(last if beyond else series.absent(last))
         self._model, self._source = _free_of_look_ahead(model, self.data)
+        self._urgent = self._model._chooses_anew_at(self._source)
         self._records: list[tuple[Forecaster[Any], ErrorRecord]] = []
 
     def forecasts(self, origins: range, step: int | None = None) -> Iterator[tuple[int, Forecast]]:
@@ -74,7 +75,7 @@ class RollingOrigin:
         with long_work(len(origins)) as advance:
             while start < origins.stop:
                 if isinstance(self._refit_every, str):
-                    span = run_of(start)
+                    span = self._run_of(start)
                 else:
                     offset = (start - origins.start) % self._refit_every
                     span = range(start - offset, start - offset + self._refit_every)
@@ -103,6 +104,13 @@ class RollingOrigin:
                     if origin % WINDOW == 0 and len(origins) > WINDOW:
                         record.forget_before(origin - 3 * WINDOW - 2 * self.horizon)
                 start = some.stop
+
+    def _run_of(self, origin: int) -> range:
+        """The origins that share a fit: a run of the schedule, cut where the model chooses anew."""
+        span, cut = run_of(origin), self._urgent
+        if cut is None or cut not in span:
+            return span
+        return range(span.start, cut) if origin < cut else range(cut, span.stop)
 
     def _record_of(self, model: Forecaster[Any]) -> ErrorRecord:
         """A model that chooses another may change its mind, and each choice has its own record."""

@@ -15,6 +15,7 @@ from ftslib.fda.curves import Curves, join_points
 from ftslib.fda.grid import as_points, interpolate_rows, to_unit
 from ftslib.fda.samples import Samples
 from ftslib.forecast.bands.calibration import WINDOW
+from ftslib.forecast.bands.zeros import Zeros
 from ftslib.forecast.core.preparation import Preparation
 from ftslib.forecast.core.record import ErrorRecord, PastErrors
 from ftslib.vector.ridge import ridge_predictions
@@ -60,6 +61,10 @@ class Update:
         row[np.searchsorted(past.grid, self._t)] = self._raw
         index = past.index.append(self.original.index[:1])
         return Samples(np.vstack([past.values, row]), past.grid, index, domain=past.domain)
+
+    def wakes(self, past: Samples) -> bool:
+        """Whether a point that has lately been zero has now been measured as something else."""
+        return Zeros(past).woken_by(self._t, self._raw)
 
     def errors(self, n_seen: int, step: int, target: str, at_most: int) -> PastErrors:
         """As :meth:`ErrorRecord.errors`, after the correction."""

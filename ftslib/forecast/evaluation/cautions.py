@@ -23,10 +23,11 @@ from ftslib.forecast.models.naive import MeanCurve
 
 _YEAR = 364  # days
 _WORST_SHARE = 0.03
+_TOO_WIDE = 5  # times the widest band of a benchmark
 
 
 def from_backtest(scores: pd.DataFrame, level: float) -> list[str]:
-    """Whether a benchmark won, or the band fell short."""
+    """Whether a benchmark won, or the band fell short or was far too wide."""
     found = []
     for step, table in scores.groupby("step"):
         rmse, ours = table["rmse"].droplevel("step"), table.loc[(step, MODEL)]
@@ -43,6 +44,12 @@ def from_backtest(scores: pd.DataFrame, level: float) -> list[str]:
             found.append(
                 f"At step {step} the band held only {ours['coverage']:.0%} of the curves in the "
                 "backtest, so it may be too narrow."
+            )
+        if ours["width"] > _TOO_WIDE * (widest := table["width"].drop((step, MODEL)).max()) > 0:
+            found.append(
+                f"At step {step} the band was {ours['width'] / widest:,.0f} times as wide as any "
+                "benchmark's in the backtest. Values near zero do that on a logarithmic scale: "
+                "try --transform sqrt or none, or transform= in Python."
             )
     return found
 
