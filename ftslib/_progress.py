@@ -10,13 +10,15 @@ from tqdm import tqdm
 _PATIENCE = 2.0  # seconds
 
 
-def progress_bar(total: int, initial: int = 0) -> tqdm:
+def progress_bar(total: int, initial: int = 0, label: str | None = None) -> tqdm:
     """A bar that shows only where a person is watching."""
-    return tqdm(total=total, initial=initial, leave=False, disable=not _someone_watches())
+    return tqdm(
+        desc=label, total=total, initial=initial, leave=False, disable=not _someone_watches()
+    )
 
 
 @contextmanager
-def long_work(total: int) -> Iterator[Callable[[int], None]]:
+def long_work(total: int, label: str | None = None) -> Iterator[Callable[[int], None]]:
     """A function that counts the work done, and shows a bar once that has taken two seconds."""
     started, done, bars = time.monotonic(), 0, list[tqdm]()
 
@@ -26,13 +28,21 @@ def long_work(total: int) -> Iterator[Callable[[int], None]]:
         if bars:
             bars[0].update(count)
         elif done < total and time.monotonic() - started > _PATIENCE:
-            bars.append(progress_bar(total, done))
+            bars.append(progress_bar(total, done, label))
 
     try:
         yield advance
     finally:
         for bar in bars:
             bar.close()
+
+
+def counted(steps: range, label: str) -> Iterator[int]:
+    """The steps, as :func:`long_work`."""
+    with long_work(len(steps), label) as advance:
+        for step in steps:
+            yield step
+            advance(1)
 
 
 def _someone_watches() -> bool:

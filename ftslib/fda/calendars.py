@@ -25,6 +25,12 @@ def wall_clock(labels: pd.Index) -> pd.Index:
     return labels.tz_localize(None) if isinstance(labels, pd.DatetimeIndex) else labels
 
 
+def not_year_first(labels: Iterable[Any]) -> str | None:
+    """The first text that does not start with a year, so that its day and month may be swapped."""
+    texts = (each for each in labels if isinstance(each, str))
+    return next((text for text in texts if not re.match(r"\s*\d{4}", text)), None)
+
+
 @dataclass(frozen=True)
 class Holidays:
     """The public holidays of a country or region, or a list of dates."""
@@ -48,7 +54,7 @@ class Holidays:
             listed = list(holidays)
             if any(isinstance(each, Number | np.bool_) for each in listed):
                 raise ValueError("it holds numbers")
-            if any(isinstance(each, str) and not re.match(r"\s*\d{4}", each) for each in listed):
+            if not_year_first(listed) is not None:
                 raise ValueError("write the year first, since 01/05 can be read both ways")
             days = {pd.Timestamp(str(each)).tz_localize(None).normalize() for each in listed}
         except (TypeError, ValueError, AttributeError) as error:
@@ -71,10 +77,16 @@ class Holidays:
         """Refuse curves that are not days."""
         dates = wall_clock(index)
         is_dated = isinstance(dates, pd.DatetimeIndex)
-        if not is_dated or (len(dates) > 1 and np.diff(dates).min() > np.timedelta64(6, "D")):
+        if is_dated and len(dates) > 1 and np.diff(dates).min() > np.timedelta64(6, "D"):
             raise ValueError(
-                "Holidays need one curve a day, labelled by its date. Give the dates as "
-                "Samples(values, index=dates), or leave out the holidays."
+                "Holidays need several values a day, so that each curve is one day; these curves "
+                "are a week or more apart. Leave out the holidays, or give them as a known series "
+                "that is 1 on a holiday and 0 otherwise."
+            )
+        if not is_dated:
+            raise ValueError(
+                "Holidays need one curve a day, of several values, labelled by its date. If these "
+                "are days, give Samples(values, index=dates); if not, leave out the holidays."
             )
         return self
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ftslib._checks import Array, frozen_array
-from ftslib.fda.calendars import wall_clock
+from ftslib.fda.calendars import not_year_first, wall_clock
 from ftslib.fda.curves import Curves, as_samples
 from ftslib.fda.grid import interpolate_rows
 from ftslib.fda.labels import as_index, continue_index
@@ -45,12 +45,12 @@ class KnownSeries:
         grid = None
         if values.shape[1] > 1:
             grid = part.grid if isinstance(part, Samples) else own.grid
-            if len(grid) != values.shape[1] or grid[0] >= own.grid[-1] or grid[-1] <= own.grid[0]:
+            if len(grid) != values.shape[1] or not _in_same_units(grid, own.grid):
                 raise ValueError(
                     f"The points of {name!r} do not match the data's, which run from "
                     f"{own.grid[0]:g} to {own.grid[-1]:g}. Give Samples with a grid in those units."
                 )
-        return cls(name, _keys(name, part, len(values), data.index), values, grid)
+        return cls(name, _keys(name, part, len(values), data.index), _spread(values), grid)
 
     def checked_against(self, index: pd.Index) -> KnownSeries:
         """Refuse a series that says nothing of the past."""
@@ -78,12 +78,32 @@ class KnownSeries:
 
     def check_covers(self, index: pd.Index) -> None:
         """Refuse to forecast periods of which too little is known, and name them."""
-        if len(absent := self.absent(index, _NEARLY_ALL).astype(str).tolist()):
-            shown = absent if len(absent) <= _LABELS_NAMED else [*absent[:3], "...", absent[-1]]
+        if len(absent := self.absent(index, _NEARLY_ALL)):
+            partial = np.isfinite(self.values[self.keys.isin(wall_clock(absent))]).any()
             raise ValueError(
-                f"The forecast needs the known series {self.name!r} for {', '.join(shown)}, from "
-                "start to end. Add those values, shorten the horizon, or leave the series out."
+                f"The forecast needs the known series {self.name!r} for {_listed(absent)}, from "
+                f"start to end{', and has only a part' if partial else ''}. Add those values, "
+                "shorten the horizon, or leave the series out."
             )
+
+    def check_reaches_end(self, index: pd.Index) -> None:
+        """Refuse a series that stops before these labels do, and name all that it leaves."""
+        last = np.flatnonzero(~index.isin(self.absent(index))).max(initial=-1)
+        if len(tail := index[last + 1 :]):
+            raise ValueError(
+                f"The backtest needs the known series {self.name!r} for {_listed(tail)}: it stops "
+                f"{len(tail)} of the curves short. Add those values, or cut the curves to match."
+            )
+
+    def remarks_on_gaps(self, scored: pd.Index) -> list[str]:
+        """How many of the periods that a backtest scored lack half of their values or more."""
+        if len(absent := self.absent(scored, 0.5)) == 0:
+            return []
+        return [
+            f"The known series {self.name!r} is missing for {len(absent)} of the {len(scored)} "
+            f"periods of the backtest ({_listed(absent)}). They were forecast without it, so the "
+            "scores understate its worth. Add those values if you can."
+        ]
 
     def restricted_to(self, keys: pd.Index) -> KnownSeries:
         """The series without the rows of other labels."""
@@ -95,8 +115,30 @@ class KnownSeries:
         if not np.array_equal(self.values.shape[1:], newer.values.shape[1:]):
             raise ValueError(f"{self.name!r} must have the points that it had in the fit.")
         kept = ~self.keys.isin(newer.keys)
-        values = np.vstack([self.values[kept], newer.values])
+        values = _spread(np.vstack([self.values[kept], newer.values]))
         return replace(self, keys=self.keys[kept].append(newer.keys), values=values)
+
+
+def _listed(labels: pd.Index) -> str:
+    names = labels.astype(str).tolist()
+    return ", ".join(names if len(names) <= _LABELS_NAMED else [*names[:3], "...", names[-1]])
+
+
+def _in_same_units(first: Array, second: Array) -> bool:
+    """Whether two grids overlap and have like spans. One from 0 to 1 was probably never given."""
+    if first[0] >= second[-1] or first[-1] <= second[0]:
+        return False
+    shorter, longer = sorted([np.ptp(first), np.ptp(second)])
+    is_default = any((grid[0], grid[-1]) == (0, 1) for grid in (first, second))
+    return bool(longer <= (1.5 if is_default else 20) * shorter)
+
+
+def _spread(values: Array) -> Array:
+    """If every period just repeats one number, one entry of it does for the whole period."""
+    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    if (lowest < highest).any() or (np.isfinite(values).sum(axis=1) > 1).sum() < 2:
+        return values
+    return lowest[:, None].repeat(values.shape[1], axis=1)
 
 
 def _keys(name: str, part: Any, rows: int, index: pd.Index) -> pd.Index:
@@ -112,6 +154,11 @@ def _keys(name: str, part: Any, rows: int, index: pd.Index) -> pd.Index:
         labels = index.append(continue_index(index, more)) if more else index
     labels = as_index(labels, rows)
     if is_dated and labels.inferred_type == "string":
+        if (text := not_year_first(labels)) is not None:
+            raise ValueError(
+                f"{name!r} has the label {text!r}. Write the year first, since 01/05 can be read "
+                "both ways, or convert the labels with pandas.to_datetime(labels, format=...)."
+            )
         with suppress(ValueError):
             labels = pd.DatetimeIndex(labels)
     keys = wall_clock(labels)

@@ -46,6 +46,7 @@ class Samples(LabelledSeries):
     domain: tuple[float, float]
     name: str
     grid_name: str
+    _dropped: pd.Index | None = None
 
     def __init__(
         self,
@@ -118,7 +119,7 @@ class Samples(LabelledSeries):
 
     def with_values(self, values: ArrayLike, *, name: str | None = None) -> Samples:
         """Other values on the same grid, with the same labels."""
-        return Samples(
+        samples = Samples(
             values,
             self.grid,
             self.index,
@@ -126,6 +127,12 @@ class Samples(LabelledSeries):
             name=self.name if name is None else name,
             grid_name=self.grid_name,
         )
+        # A reader's unfinished period may not be in the new units, so only its label is kept.
+        unfinished = getattr(self, "unfinished", None)
+        dropped = self._dropped if unfinished is None else unfinished.index
+        if dropped is not None:
+            vars(samples).update(_dropped=dropped)
+        return samples
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each curve and one column for each grid point."""

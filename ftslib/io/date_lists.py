@@ -11,6 +11,8 @@ from ftslib.io.cells import TEXT
 from ftslib.io.dates import is_date, parse_stamps
 from ftslib.io.request import Request, quote
 
+_IN_FIGURES = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\b\d{8}\b")
+
 
 def read_dates(path: Path, order: str | None) -> list[pd.Timestamp]:
     """The date on each line. Names beside them, a header and ``#`` comments are passed over."""
@@ -23,6 +25,11 @@ def read_dates(path: Path, order: str | None) -> list[pd.Timestamp]:
         dates = (part for part in map(str.strip, parts) if len(part) < 80 and is_date(part))
         if line.startswith("#") or not re.search(r"\w", line):
             continue
+        if _has_several_dates(line):
+            raise ValueError(
+                f"Line {number} of {quote(path)} has several dates: {quote(line)}. Write one on "
+                "each line, and a range as all of its days."
+            )
         if date := next(dates, None):
             found[number] = date
         elif found:
@@ -34,6 +41,14 @@ def read_dates(path: Path, order: str | None) -> list[pd.Timestamp]:
         if np.isnat(day):
             raise _no_date(path, number, date)
     return list(pd.DatetimeIndex(days))
+
+
+def _has_several_dates(line: str) -> bool:
+    splits = (re.split(r'[;\t|"]|\s(?:-|to)\s', line), line.split(","), _IN_FIGURES.findall(line))
+    return any(
+        len({part for part in map(str.strip, parts) if len(part) < 80 and is_date(part)}) > 1
+        for parts in splits
+    )
 
 
 def _no_date(path: Path, number: int, text: str) -> ValueError:

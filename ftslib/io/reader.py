@@ -59,7 +59,8 @@ class TableSamples(Samples):
     Attributes
     ----------
     unfinished : Samples or None
-        The last period, if it was set aside as incomplete.
+        The last period, if it was set aside as incomplete. A slice that reaches the end keeps it.
+        ``with_values`` drops it, as the new values may be in other units; a forecast then says so.
     cycle : (float, float) or None
         The whole day, week or year, such as (0, 24), if the grid goes all the way round it.
         :func:`smooth` takes it as the period of a Fourier basis.
@@ -71,11 +72,12 @@ class TableSamples(Samples):
 
     def __getitem__(self, key: Any) -> Self:
         part = super().__getitem__(key)
-        vars(part).pop("unfinished", None)
+        if not part.index[-1:].equals(self.index[-1:]):
+            vars(part).pop("unfinished", None)
         return cast(Self, part)
 
     def with_values(self, values: ArrayLike, *, name: str | None = None) -> Samples:
-        """Other values on the same grid, with the same labels."""
+        """Other values on the same grid, with the same labels, and no ``unfinished`` period."""
         samples = super().with_values(values, name=name)
         vars(samples).update(cycle=self.cycle)
         return samples

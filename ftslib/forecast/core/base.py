@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from abc import ABC
 from contextlib import suppress
@@ -15,7 +16,7 @@ from ftslib._checks import Array, check_integer
 from ftslib._display import Result, Summary, summarise
 from ftslib.diagnostics.residuals import ResidualDiagnostics, diagnose_residuals
 from ftslib.exceptions import InsufficientDataError, ShortSampleWarning
-from ftslib.fda.calendars import HolidaysLike
+from ftslib.fda.calendars import HolidaysLike, not_year_first
 from ftslib.fda.curves import Curves, as_samples, check_curves
 from ftslib.fda.known import Known, KnownSeries
 from ftslib.fda.labels import as_index, check_oldest_first, continue_index
@@ -257,7 +258,7 @@ class Fit(FitHooks, Result, ABC):
             self, run, record, n, range(1, horizon + 1), coming, inputs.covariates
         )
         if self._source.model.is_recursive:
-            forecast, refusals = completed(forecast, getattr(data, "unfinished", None))
+            forecast, refusals = completed(forecast, data)
             for refusal in refusals:
                 warnings.warn(refusal, ShortSampleWarning, stacklevel=2)
         return forecast
@@ -375,6 +376,11 @@ def _coming_labels(past: pd.Index, horizon: int, given: Any) -> pd.Index:
         return continue_index(past, horizon)
     labels = as_index([given] if np.ndim(given) == 0 else given, horizon)
     if isinstance(past, pd.DatetimeIndex) and labels.inferred_type == "string":
-        with suppress(ValueError):  # text that is no date stays a plain label
-            return pd.DatetimeIndex(labels, tz=past.tz, name=past.name)
+        try:
+            dates = pd.DatetimeIndex(labels, tz=past.tz, name=past.name)
+        except ValueError:  # text that is no date stays a plain label
+            return labels
+        if text := not_year_first(each for each in labels if not re.search("[A-Za-z]{3}", each)):
+            raise ValueError(f"Write the year first in index, since {text} may be read both ways.")
+        return dates
     return labels

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ftslib._checks import Array, check_choice, check_fraction, check_integer
 from ftslib._display import Result, Summary, summarise
+from ftslib._progress import counted
 from ftslib.exceptions import AssumptionWarning, InsufficientDataError
 from ftslib.fda.curves import Curves, default_grid, join_points
 from ftslib.fda.grid import as_points, interpolate_rows
@@ -291,7 +292,7 @@ class Forecast(Result):
         """For each step, enough errors to vouch for ``level``."""
         needed, source = calibration.errors_needed(level), self._update or self._record
         found = []
-        for step in self._steps[::-1]:  # the last step is the first to run short
+        for step in counted(self._steps[::-1], "past errors"):  # the last runs short first
             found.append(source.errors(self._n_seen, step, target, calibration.window(level)))
             if (count := len(found[-1][1])) < needed:
                 more = max(needed - count, FIRST_ORIGIN + needed + step - 1 - self._n_seen)
@@ -320,7 +321,8 @@ class Forecast(Result):
         ]
 
     def _calibrated(self, level: float, target: str, uniform: bool) -> tuple[_Margin, _Margin]:
-        past = zip(self._steps, self._past_errors(level, target, "band"), strict=True)
+        errors_by_step = self._past_errors(level, target, "band")
+        past = zip(counted(self._steps, "band"), errors_by_step, strict=True)
         margins = [calibration.margins(errors, level, step, uniform) for step, (_, errors) in past]
         below, above = np.stack(margins, axis=1)
         if self._update:
@@ -373,7 +375,9 @@ def forecast_from(
 ) -> Forecast:
     """The forecast from one origin of a run, with its candidates weighted by their record."""
     with np.errstate(over="ignore", invalid="ignore"):
-        weights = np.array([record.weights(origin, step, run.names) for step in steps])
+        weights = np.array(
+            [record.weights(origin, step, run.names) for step in counted(steps, "weights")]
+        )
         row = origin - run.origins.start
         path = np.array(
             [shares @ run.coefs(step)[:, row] for step, shares in zip(steps, weights, strict=True)]
@@ -389,8 +393,15 @@ def forecast_from(
     )
 
 
-def completed(forecast: Forecast, unfinished: Samples | None) -> tuple[Forecast, list[str]]:
+def completed(forecast: Forecast, data: Curves | Samples) -> tuple[Forecast, list[str]]:
     """The forecast, corrected by what has been measured of its first period; or why not."""
+    unfinished, dropped = getattr(data, "unfinished", None), getattr(data, "_dropped", None)
+    if dropped is not None and dropped.equals(forecast.mean.index[:1]):
+        return forecast, [
+            f"What was seen of the unfinished period {dropped.astype(str)[0]} was not used, since "
+            "with_values() drops it. Change the values before read_table(), or pass what was seen "
+            "to Forecast.update()."
+        ]
     if unfinished is None or not unfinished.index.equals(forecast.mean.index[:1]):
         return forecast, []
     try:

@@ -131,4 +131,5 @@ def with_gaps(samples: Samples, covariates: Covariates | None) -> tuple[Samples,
     values[present] = samples.values
     names = {"name": samples.name, "grid_name": samples.grid_name}
     spread = Samples(values, samples.grid, index, domain=samples.domain, **names)
+    vars(spread).update({k: v for k, v in vars(samples).items() if k in ("unfinished", "_dropped")})
     return spread, relabelled(select(covariates, present.cumsum() - 1), index)

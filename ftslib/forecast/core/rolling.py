@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
 
+import pandas as pd
+
 from ftslib._checks import check_integer
 from ftslib._progress import long_work
 from ftslib.exceptions import InsufficientDataError
@@ -62,9 +64,10 @@ class RollingOrigin:
             labels = self.data.index.append(continue_index(self.data.index, horizon))
             self._inputs = replace(self._inputs, labels=labels)
         for series in self._inputs.known.values():
-            last = labels_at(self._inputs.labels, slice(-horizon if beyond else -1, None))
-            # A backtest takes gaps as they come, but not a series that stops before the data does.
-            series.check_covers(last if beyond else series.absent(last))
+            if beyond:
+                series.check_covers(labels_at(self._inputs.labels, slice(-horizon, None)))
+            else:  # a backtest takes gaps as they come
+                series.check_reaches_end(self._inputs.labels)
         self._model, self._source = _free_of_look_ahead(model, self.data)
         self._urgent = self._model._chooses_anew_at(self._source)
         self._records: list[tuple[Forecaster[Any], ErrorRecord]] = []
@@ -72,7 +75,7 @@ class RollingOrigin:
     def forecasts(self, origins: range, step: int | None = None) -> Iterator[tuple[int, Forecast]]:
         """Each origin and its forecast: of one ``step``, or of all those that have a label."""
         start, labels = origins.start, self._inputs.labels
-        with long_work(len(origins)) as advance:
+        with long_work(len(origins), "backtest") as advance:
             while start < origins.stop:
                 if isinstance(self._refit_every, str):
                     span = self._run_of(start)
@@ -104,6 +107,11 @@ class RollingOrigin:
                     if origin % WINDOW == 0 and len(origins) > WINDOW:
                         record.forget_before(origin - 3 * WINDOW - 2 * self.horizon)
                 start = some.stop
+
+    def gaps_in_known(self, scored: pd.Index) -> list[str]:
+        """A remark on each known series that some of the scored periods lack."""
+        known = self._inputs.known.values()
+        return [remark for series in known for remark in series.remarks_on_gaps(scored)]
 
     def _run_of(self, origin: int) -> range:
         """The origins that share a fit: a run of the schedule, cut where the model chooses anew."""

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ftslib._checks import Array, frozen_array
+from ftslib._progress import counted
 from ftslib.exceptions import InsufficientDataError
 from ftslib.fda.curves import Curves, join_points
 from ftslib.fda.grid import as_points, interpolate_rows, to_unit
@@ -52,7 +53,9 @@ class Update:
         self._surprise = self._measured - original(self._t)[0]
         self._regressions: dict[tuple[int, str, int], tuple[Array, PastErrors]] = {}
         grid, steps = record.points("curve"), range(1, len(original) + 1)
-        corrections = [self._regression(step, "curve", WINDOW)[0] for step in steps]
+        corrections = [
+            self._regression(step, "curve", WINDOW)[0] for step in counted(steps, "update")
+        ]
         self.centre = join_points(original(grid) + corrections, grid, original, original.index)
 
     def with_latest(self, past: Samples) -> Samples:

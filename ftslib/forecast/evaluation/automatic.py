@@ -1,7 +1,7 @@
 """From measurements to a forecast, a band and a backtest, with no settings to choose."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ftslib._checks import Array, check_fraction, check_integer, frozen_array
+from ftslib._progress import long_work
 from ftslib.exceptions import AssumptionWarning, InsufficientDataError
-from ftslib.fda.calendars import HolidaysLike
+from ftslib.fda.calendars import Holidays, HolidaysLike
 from ftslib.fda.curves import as_samples
 from ftslib.fda.known import Known
 from ftslib.fda.preprocessing import Impute
@@ -36,6 +37,7 @@ MOST_CURVES = 1100  # three years of days; older ones cost time and say little a
 _BACKTEST_CURVES = 100
 _BACKTEST_VALUES = 60_000  # very long curves get a shorter backtest
 _SHOWN_CURVES = 7
+_LATER_STAGES = 4  # after the backtests: the latest curves, the forecast, its band, the report
 
 
 def auto_forecast(
@@ -84,10 +86,11 @@ def auto_forecast(
     """
     horizon, level = check_integer(horizon, "horizon"), check_fraction(level, "level")
     model = Auto(holidays=holidays, transform=transform)
-    with warnings.catch_warnings(
-        action="ignore", category=AssumptionWarning
-    ):  # the cautions say it
-        return _forecast_and_judge(model, samples, horizon, level, covariates, known)
+    with (
+        warnings.catch_warnings(action="ignore", category=AssumptionWarning),  # the cautions say it
+        long_work(len({1, horizon}) + _LATER_STAGES, "stages") as advance,
+    ):
+        return _forecast_and_judge(model, samples, horizon, level, covariates, known, advance)
 
 
 def _forecast_and_judge(
@@ -97,8 +100,9 @@ def _forecast_and_judge(
     level: float,
     covariates: Mapping[str, Samples] | None,
     known: Known | None,
+    advance: Callable[[int], None],
 ) -> AutoForecast:
-    unfinished = getattr(samples, "unfinished", None)
+    as_given, unfinished = samples, getattr(samples, "unfinished", None)
     samples, inputs = _recent(samples, covariates, known)
     filled = np.flatnonzero(np.isfinite(samples.values).any(axis=1))
     _check_length(filled, horizon, level)
@@ -118,6 +122,7 @@ def _forecast_and_judge(
             records.append(
                 table.rename_axis("period").reset_index().assign(step=step, method=method)
             )
+        advance(1)
     record = pd.concat(records, ignore_index=True).reindex(
         columns=["step", "method", "period", "squared_error", "covered", "width"]
     )
@@ -126,8 +131,10 @@ def _forecast_and_judge(
         _with_limits(each, level, samples)[:, 0]
         for _, each in rolling.forecasts(range(max(FIRST_ORIGIN, n - _SHOWN_CURVES), n), 1)
     ]
+    advance(1)
     fresh = next(rolling.forecasts(range(n, n + 1)))[1]
-    forecast, notes = completed(fresh, unfinished)
+    forecast, notes = completed(fresh, as_given)
+    advance(1)
     names = {"name": samples.name, "grid_name": samples.grid_name}
     mean, lower, upper = (
         Samples(part, samples.grid, forecast.mean.index, domain=samples.domain, **names)
@@ -135,10 +142,16 @@ def _forecast_and_judge(
             forecast, level, samples, unfinished if forecast is not fresh else None
         )
     )
+    advance(1)
     reasons = [
         *cautions.from_backtest(score(record), level),
         *cautions.from_data(samples, forecast.fit),
-        *(cautions.from_calendar(samples) if model.holidays is None else ()),
+        *(
+            cautions.from_calendar(samples)
+            if model.holidays is None
+            else cautions.from_holidays(Holidays.of(model.holidays), samples.index, mean.index)
+        ),
+        *rolling.gaps_in_known(samples.index[filled[-count:]]),
         *cautions.from_horizon(filled, horizon, level),
         *notes,
     ]

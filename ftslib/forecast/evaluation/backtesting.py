@@ -2,6 +2,7 @@
 
 import datetime
 import warnings
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -11,7 +12,12 @@ import pandas as pd
 
 from ftslib._checks import Array, check_choice, check_fraction
 from ftslib._display import Result, Summary, summarise
-from ftslib.exceptions import InsufficientDataError, LookAheadWarning, ShortSampleWarning
+from ftslib.exceptions import (
+    AssumptionWarning,
+    InsufficientDataError,
+    LookAheadWarning,
+    ShortSampleWarning,
+)
 from ftslib.fda.calendars import HolidaysLike
 from ftslib.fda.curves import Curves, dense_grid, join_points, same_space
 from ftslib.fda.dynamic_components import TwoSidedCurves
@@ -182,6 +188,10 @@ def backtest(
     -----
     ShortSampleWarning
         If some origins are too early for a band. Their forecasts still count.
+    AssumptionWarning
+        If a known series is missing for some of the scored periods.
+    LookAheadWarning
+        If the curves, a covariate or a known series were rebuilt from dynamic components.
 
     See Also
     --------
@@ -202,13 +212,14 @@ def backtest(
     check_fraction(delta, "delta")
     target = target or ("observed" if isinstance(curves, Samples) else "curve")
     check_choice(target, "target", TARGETS)
-    if isinstance(curves, TwoSidedCurves):
-        warnings.warn(
-            "These curves were rebuilt from dynamic components, so each draws on later ones and "
-            "the backtest will flatter. Backtest the original curves.",
-            LookAheadWarning,
-            stacklevel=2,
-        )
+    for what, part in (("curves", curves), ("covariates", covariates), ("known series", known)):
+        if _is_two_sided(part):
+            warnings.warn(
+                f"These {what} were rebuilt from dynamic components, so each draws on later ones "
+                f"and the backtest will flatter. Backtest the original {what}.",
+                LookAheadWarning,
+                stacklevel=2,
+            )
     inputs: dict[str, Any] = {"covariates": covariates, "known": known, "holidays": holidays}
     rolling = RollingOrigin(
         model, curves, horizon, refit_every=refit_every, window=window, **inputs
@@ -231,6 +242,8 @@ def backtest(
             ShortSampleWarning,
             stacklevel=2,
         )
+    for remark in rolling.gaps_in_known(table.index):
+        warnings.warn(remark, AssumptionWarning, stacklevel=2)
     table["origin"] = np.searchsorted(rows, table["origin"])
     return Backtest(_stack(means, curves, table.index), horizon, level, method, target, table)
 
@@ -264,6 +277,14 @@ def score_origins(
         raise InsufficientDataError("All the curves after start are missing. Lower start.")
     index = rolling.data.index[[row["origin"] + step - 1 for row in rows]]
     return means, pd.DataFrame(rows, index), refusals
+
+
+def _is_two_sided(part: Any) -> bool:
+    if isinstance(part, Mapping):
+        part = list(part.values())
+    if isinstance(part, list | tuple):
+        return any(map(_is_two_sided, part))
+    return isinstance(part, TwoSidedCurves)
 
 
 def _first_origin(start: Any, index: pd.Index) -> int:

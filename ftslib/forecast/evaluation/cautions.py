@@ -9,6 +9,7 @@ from scipy.special import bdtr, bdtrc
 
 from ftslib.diagnostics.stationarity import stationarity_test
 from ftslib.exceptions import AssumptionWarning, InsufficientDataError
+from ftslib.fda.calendars import Holidays, wall_clock
 from ftslib.fda.preprocessing import Impute
 from ftslib.fda.samples import Samples
 from ftslib.fda.spikes import Despike
@@ -23,6 +24,7 @@ from ftslib.forecast.models.naive import MeanCurve
 
 _YEAR = 364  # days
 _WORST_SHARE = 0.03
+_MOVABLE = pd.Timedelta(days=5)  # a holiday that keeps its weekday comes a little earlier
 _TOO_WIDE = 5  # times the widest band of a benchmark
 
 
@@ -103,6 +105,25 @@ def from_data(samples: Samples, fit: Fit) -> list[str]:
     if seen[-1].mean() < 0.5 * np.median(seen.mean(axis=1)):
         found.append("Most of the latest curve is missing, so the forecast starts from a guess.")
     return found
+
+
+def from_holidays(holidays: Holidays, past: pd.Index, coming: pd.Index) -> list[str]:
+    """Whether a list of holidays misses the curves, or seems to end before the forecast."""
+    if holidays.code is not None:
+        return []
+    remedy = "List them from the first curve to the end of the forecast, or give a country's code."
+    if not holidays.contain(past).any():
+        return [f"No holiday falls on any curve, so their effect could not be learnt. {remedy}"]
+    dates, end = pd.DatetimeIndex(holidays.dates), wall_clock(coming)[-1]
+    anniversaries = dates + pd.DateOffset(years=1)
+    longest_wait = np.diff(dates).max(initial=np.timedelta64(_YEAR // 2, "D"))
+    is_overdue = ((anniversaries > dates[-1] + _MOVABLE) & (anniversaries <= end)).any()
+    if is_overdue or end - dates[-1] > longest_wait:
+        return [
+            f"The list of holidays ends on {dates[-1]:%Y-%m-%d}, so every later day was taken for "
+            f"an ordinary one. {remedy}"
+        ]
+    return []
 
 
 def from_calendar(samples: Samples) -> list[str]:
