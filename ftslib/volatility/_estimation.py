@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, special
 
 from ftslib._checks import Array, frozen_array
 from ftslib._display import Result
@@ -21,6 +21,7 @@ LOG_SQUARE_MEAN = -float(np.euler_gamma + np.log(2))
 LOG_SQUARE_VARIANCE = np.pi**2 / 2
 _WEAK = 0.25  # the relative standard error of Q or S above which a fit warns
 _SAME_HEIGHT = 1e-3  # of log-likelihood, so that rounding error does not pick among the starts
+_NO_MEMORY = 0.05  # the level of the test of whether the volatility depends on its past at all
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,10 +47,12 @@ class QuasiLikelihoodFit(Result):
 
     def _caveats(self) -> str:
         notes = [] if self.converged else ["The optimiser did not converge."]
-        if self.weakly_identified:
+        if self.weakly_identified and not self._known_noise:
             notes.append("The state and noise variances are weakly identified.")
         if self._faintest_signal() < 2 / np.sqrt(len(self._series)):
             notes.append("The state hardly varies in some direction, so A is poorly determined.")
+        elif self.weakly_identified and self._known_noise:
+            notes.append("The days hardly depend on one another, so A is poorly determined.")
         return "\n".join(notes)
 
     def _faintest_signal(self) -> float:
@@ -109,7 +112,8 @@ def estimate(
             stacklevel=3,
         )
     uncertainty = 0.0 if known else split_uncertainty(model, series)
-    if uncertainty > _WEAK:
+    run = kalman_filter(model, series)
+    if weak := uncertainty > _WEAK:
         size = f"{uncertainty:.0%}" if uncertainty < 1 else "over 100%"
         warnings.warn(
             f"The state and noise variances (Q and S) are weakly identified: one has a standard "
@@ -118,11 +122,31 @@ def estimate(
             WeakIdentificationWarning,
             stacklevel=3,
         )
+    elif weak := not _beats_independence(run, series, obs_cov):
+        warnings.warn(
+            f"The persistence is weakly identified: independent days explain these {len(series)} "
+            "almost as well. Its estimate and standard error may be far off, even in sign. Use "
+            "more days.",
+            WeakIdentificationWarning,
+            stacklevel=3,
+        )
     return {
         "converged": converged,
         "iterations": iterations,
-        "weakly_identified": uncertainty > _WEAK,
+        "weakly_identified": bool(weak),
         "_series": series,
         "_known_noise": known,
-        "_run": kalman_filter(model, series),
+        "_run": run,
     }
+
+
+def _beats_independence(run: Filtered, series: Array, obs_cov: Array | None) -> bool:
+    """Whether a likelihood-ratio test rejects A = 0, with the entries of A and Q as its freedom."""
+    seen, d = series[np.isfinite(series[:, 0])], series.shape[1]
+    cov = seen.T @ seen / len(seen)
+    if obs_cov is not None:  # the likeliest covariance that is no less than that of the noise
+        values, vectors = linalg.eigh(cov, obs_cov)
+        cov = obs_cov @ vectors * np.maximum(values, 1) @ vectors.T @ obs_cov
+    white = kalman_filter(StateSpace(np.eye(d), 0 * cov, 0 * cov, cov), series)
+    freedom = d * d + d * (d + 1) // 2
+    return bool(2 * (run.loglike - white.loglike) > special.chdtri(freedom, _NO_MEMORY))

@@ -42,9 +42,10 @@ class VolatilityForecast(Result):
 
     A band for σ holds its level on average over samples; for one fit, a few points more or less.
     A 95% band holds 90 to 93% if it rests on 120 days, or on shocks to h that cluster. Any band is
-    far too narrow if those shocks have lately grown. It can hold 98 or 99% if h makes up under
+    far too narrow if those shocks have lately grown. It can hold 98 to 100% if h makes up under
     about 0.3% of the variance of log r². It leaves out any detail of h that is finer than the
-    basis.
+    basis. So on a coarse grid, of 10 points or more, a default basis is refined to 6 splines for
+    the errors alone. With 8 to 10 points a day, a 95% band holds 90 to 93%.
 
     Attributes
     ----------

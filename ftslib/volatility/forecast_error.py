@@ -36,9 +36,9 @@ def error_covariance(
     """From the log squares of the returns' increments or, if clearly narrower, of the returns.
 
     ``forecasts`` are those of the centred log squares at the usable points, from so many estimated
-    ``coefficients`` an equation, and only the ``present`` days count. Both estimates err on the
-    wide side: the first if h varies quickly within the day or η is not Brownian, and the second
-    if h varies little.
+    ``coefficients`` an equation, and only the ``present`` days count. The first estimate is too
+    wide if h varies quickly within the day or η is not Brownian, and the second if h varies little.
+    Both are too narrow if many returns were rounded to zero, of which the fit warns.
     """
     t = returns.grid[linear.usable]
     # Gaps stay unfilled here, since a filled one varies less than a measured one.
@@ -47,7 +47,8 @@ def error_covariance(
         return levels
     elapsed = linear.noise.variance(t)
     moves = np.diff(returns.values[:, linear.usable], prepend=0.0)
-    logs = log_squares(moves, False, linear.stale) - np.log(np.diff(elapsed, prepend=0.0))
+    logs = log_squares(moves, False, linear.stale, linear.tick)
+    logs -= np.log(np.diff(elapsed, prepend=0.0))
     errors = (logs - (linear.centre - np.log(elapsed)) - forecasts)[present]
     if np.isfinite(errors).mean() < _LEAST_SEEN:
         return levels

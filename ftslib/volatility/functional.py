@@ -77,7 +77,10 @@ class FunctionalSV:
     ConvergenceWarning
         If the optimiser stops short.
     WeakIdentificationWarning
-        If S is estimated, and the standard error of Q or S is over a quarter of its size.
+        If S is estimated, and the standard error of Q or S is over a quarter of its size. Also if
+        the fit is not significantly likelier than independent days, so that A means little.
+    AssumptionWarning
+        If the price does not move in over 10% of the steps, or in over 2% that no tick explains.
 
     See Also
     --------
@@ -90,6 +93,11 @@ class FunctionalSV:
     So does the one-step return that ends a stale stretch. A point that is usable on under a fifth
     of the days, such as the open, is dropped. A day with under a fifth of its points is skipped by
     the filter. Any other gap in log r² gets its best linear prediction from the rest of that day.
+
+    Rounded prices are the exception, as their zeros are the smallest returns and not a random few.
+    If the smallest steps show a tick, a zero counts as the tick over 2π, which keeps the mean of
+    log r². A 95% band then holds about 95% with a tenth of the steps zero, 90% with a fifth, and
+    60 to 80% with two fifths.
 
     References
     ----------
@@ -323,21 +331,29 @@ class FunctionalSVFit(QuasiLikelihoodFit):
 
     def _forecast(self, means: Array, covs: Array, index: pd.Index) -> VolatilityForecast:
         grid = self._returns.grid[self._linear.usable]
-        log_variance, vectors = self._log_variance(means, index), self.components.coefs
+        log_variance, (linear, vectors) = self._log_variance(means, index), self._error_space
         unmodelled, margin = self._corrections
         values, directions = np.linalg.eigh(vectors.T @ covs @ vectors + unmodelled)
         errors = directions * np.maximum(values, 0)[:, None] @ directions.mT + margin
-        basis = self.mean.with_coefs(np.eye(self.mean.basis.size))
+        basis = Curves(np.eye(linear.basis.size), linear.basis, self.mean.domain)
         return VolatilityForecast(log_variance, basis, errors, self._linear.noise, grid)
+
+    @cached_property
+    def _error_space(self) -> tuple[Lineariser, Array]:
+        """The transform whose basis holds the errors in h, and the components in that basis."""
+        linear = self._linear if self.model.basis else self._linear.refined(self._returns)
+        if linear is self._linear:
+            return linear, self.components.coefs
+        return linear, self.components(self._returns.grid[linear.usable]) @ linear.projection
 
     @cached_property
     def _corrections(self) -> tuple[Array, Array]:
         """What the filter's covariance lacks of the error in forecasting h, and a safety margin."""
-        vectors, present = self.components.coefs, np.isfinite(self._series[:, 0])
+        (linear, vectors), present = self._error_space, np.isfinite(self._series[:, 0])
         t = self._returns.grid[self._linear.usable]
         forecasts = self._run.predicted[:-1] @ self.components(t)
         k = len(vectors) * (1 if self._known_noise else 2)
-        measured, margin = error_covariance(self._linear, self._returns, forecasts, present, k)
+        measured, margin = error_covariance(linear, self._returns, forecasts, present, k)
         modelled = self._run.predicted_cov[:-1][present].mean(axis=0)
         return measured - vectors.T @ modelled @ vectors, margin
 

@@ -1,24 +1,28 @@
 """From return curves to the coefficients of their log squares, gaps and all."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
 
 from ftslib._checks import Array
-from ftslib.exceptions import InsufficientDataError
+from ftslib.exceptions import AssumptionWarning, InsufficientDataError
 from ftslib.fda.basis import Basis, BSpline
 from ftslib.fda.grid import to_unit
 from ftslib.fda.least_squares import fit_coefficients
 from ftslib.fda.samples import Samples
 from ftslib.volatility._estimation import check_enough_days
-from ftslib.volatility.returns import log_squares
+from ftslib.volatility.returns import find_rounding, log_squares
 
 _LARGEST_BASIS = 15
 _POINTS_PER_SPLINE = 6  # with fewer, the noise at the ends of the day passes for a component
 _LONGEST_GRID = 3000  # the noise and the gaps both need a covariance between all pairs of points
 _LEAST_SHARE = 0.2  # of a day's points, or of the days at a point, that must be usable
+_MOST_ROUNDED = 0.1  # the share of zero steps up to which a 95% band holds about 94% or more
+_MOST_UNEXPLAINED = 0.02  # the same, for zeros that are left out
+_ERROR_SPLINES = 6
+_FEWEST_ERROR_POINTS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,7 @@ class Lineariser:
 
     noise: ReturnNoise
     stale: int
+    tick: float | None
     usable: np.ndarray
     centre: Array
     precision: Array
@@ -63,7 +68,7 @@ class Lineariser:
 
     def centred(self, returns: Samples) -> Array:
         """The log squares at the usable points, less their means; NaN in a gap."""
-        logs = log_squares(returns.values, self.noise.cumulative, self.stale)
+        logs = log_squares(returns.values, self.noise.cumulative, self.stale, self.tick)
         return logs[:, self.usable] - self.centre
 
     def coefficients(self, returns: Samples) -> Array:
@@ -81,6 +86,15 @@ class Lineariser:
             centred[day, gap] = -np.linalg.solve(rows[:, gap], rows @ centred[day])
         centred[~present] = np.nan
         return (centred + self.centre) @ self.projection
+
+    def refined(self, returns: Samples) -> "Lineariser":
+        """The same with enough splines to hold the errors of a forecast, if the grid allows."""
+        u = to_unit(returns.grid[self.usable], returns.domain)
+        if self.basis.size >= _ERROR_SPLINES or len(u) < _FEWEST_ERROR_POINTS:
+            return self
+        basis = _splines(u, _ERROR_SPLINES)
+        projection = fit_coefficients(np.eye(len(u)), u, basis, 0.0, returns.index)[0]
+        return replace(self, basis=basis, projection=projection)
 
 
 def learn_lineariser(
@@ -110,10 +124,12 @@ def learn_lineariser(
     u = to_unit(t, returns.domain)
     basis = basis or _splines(u, least_size)
     projection = fit_coefficients(np.eye(len(t)), u, basis, 0.0, returns.index)[0]
+    if tick := _check_rounding(returns.values[:, usable], cumulative, stale):
+        logs = log_squares(returns.values, cumulative, stale, tick)
     centre = np.nanmean(logs[:, usable], axis=0)
     precision = _precision(logs[:, usable] - centre)
     noise = ReturnNoise(cumulative, opening, close)
-    return Lineariser(noise, stale, usable, centre, precision, basis, projection)
+    return Lineariser(noise, stale, tick, usable, centre, precision, basis, projection)
 
 
 def _splines(u: Array, least_size: int) -> BSpline:
@@ -144,6 +160,21 @@ def _check_span(t: Array, returns: Samples) -> None:
             f"The day runs from {start:g} to {end:g}, but usable returns only from {t[0]:g} to "
             f"{t[-1]:g}. Drop the empty columns, and narrow the domain of the Samples to match."
         )
+
+
+def _check_rounding(returns: Array, cumulative: bool, stale: int) -> float | None:
+    """The tick, if one explains the zero steps. Warn if there are too many to allow for."""
+    share, tick = find_rounding(returns, cumulative, stale)
+    if share > (_MOST_ROUNDED if tick else _MOST_UNEXPLAINED):
+        warnings.warn(
+            f"The price does not move in {share:.0%} of the steps, stale stretches aside. If it is "
+            "rounded to ticks, the volatility comes out too high and its band too narrow: take "
+            "longer steps, with intraday_returns(prices, every=...). If these are gaps, set them "
+            "to NaN.",
+            AssumptionWarning,
+            stacklevel=4,
+        )
+    return tick
 
 
 def _check_kind(returns: Array, cumulative: bool) -> None:

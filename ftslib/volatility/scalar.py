@@ -43,6 +43,15 @@ class ScalarSV:
         Gaussian η. In both cases the scale of σ assumes a Gaussian η.
     max_iterations : int, default 5000
 
+    Warns
+    -----
+    ConvergenceWarning
+        If the optimiser stops short.
+    WeakIdentificationWarning
+        If the noise is estimated, and the standard error of a variance is over a quarter of its
+        size. Also if the fit is not significantly likelier than independent days, since a and its
+        standard error can then be far off.
+
     See Also
     --------
     FunctionalSV : The same for a curve of returns each day.

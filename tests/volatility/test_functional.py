@@ -1,9 +1,16 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy import integrate, ndimage, stats
 
 import ftslib as fts
-from ftslib.exceptions import ConvergenceWarning, InsufficientDataError, WeakIdentificationWarning
+from ftslib.exceptions import (
+    AssumptionWarning,
+    ConvergenceWarning,
+    InsufficientDataError,
+    WeakIdentificationWarning,
+)
 from ftslib.studies import sv_accuracy
 from ftslib.vector.state_space import StateSpace, kalman_filter
 from ftslib.volatility.forecast import _reach
@@ -61,6 +68,7 @@ def test_bands_cover_out_of_sample(case, method):
     assert ratios.mean() == pytest.approx(1, abs=0.15)
 
 
+@pytest.mark.filterwarnings("ignore::ftslib.exceptions.WeakIdentificationWarning")
 @pytest.mark.parametrize("scale", [0.25, 1.0, 4.0])
 def test_the_band_counts_the_components_left_out(scale):
     held = []
@@ -170,11 +178,13 @@ def test_an_unfinished_search_is_reported(returns):
 
 def test_constant_volatility_is_noticed():
     paths = np.random.default_rng(0).normal(size=(300, 30)).cumsum(axis=1)
-    fit = fts.FunctionalSV(2, "brownian").fit(fts.Samples(paths))
+    with pytest.warns(WeakIdentificationWarning, match="independent days"):
+        fit = fts.FunctionalSV(2, "brownian").fit(fts.Samples(paths))
     assert "hardly varies" in fit.summary()
     np.testing.assert_allclose(fit.forecast().volatility(T), np.sqrt(30), rtol=0.3)
 
 
+@pytest.mark.filterwarnings("ignore::ftslib.exceptions.WeakIdentificationWarning")
 def test_bad_input_is_named(returns):
     model = fts.FunctionalSV(3, "brownian")
     with pytest.raises(TypeError, match="Samples"):
@@ -195,3 +205,44 @@ def test_bad_input_is_named(returns):
     for settings in ({"noise": "white"}, {"n_components": None}, {"n_components": 0}):
         with pytest.raises(ValueError, match=next(iter(settings))):
             fts.FunctionalSV(**settings)
+
+
+def share_held(points, spoil=None, seeds=3):
+    held = []
+    for seed in range(seeds):
+        (returns, h), _ = sv_accuracy.simulate(1500, 1.0, seed, points)
+        returns = returns.with_values(spoil(returns.values)) if spoil else returns
+        fit = fts.FunctionalSV(3, "brownian").fit(returns[:1300])
+        truth = returns[1300:].with_values(np.exp(h[1300:](returns.grid) / 2))
+        held.append(fit.one_step_forecasts(returns[1300:]).band().covers(truth))
+    return np.mean(held)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("points", "tick"), [(100, 0.02), (13, 0.005)])
+def test_the_band_holds_on_rounded_returns(points, tick):
+    assert 0.92 <= share_held(points, lambda values: np.round(values / tick) * tick) <= 0.98
+
+
+def test_the_band_counts_what_the_small_basis_of_a_coarse_grid_leaves_out():
+    assert share_held(26, seeds=8) > 0.935
+
+
+def test_many_zero_steps_warn(returns):
+    step = np.diff(returns.values).std()
+    repeated = returns.values.copy()
+    repeated[:, 5::10] = repeated[:, 4:-1:10]
+    for values in (np.round(returns.values / step) * step, repeated):
+        with pytest.warns(AssumptionWarning, match="does not move"):
+            fts.FunctionalSV(**GIVEN).fit(returns.with_values(values))
+
+
+def test_the_zero_at_the_open_is_not_taken_for_rounding():
+    values = np.random.default_rng(0).normal(0, 10, (200, 40)).cumsum(axis=1).round()
+    opened = fts.Samples(np.pad(values, ((0, 0), (1, 0))), np.arange(41))
+    with warnings.catch_warnings(action="ignore", category=WeakIdentificationWarning):
+        fits = [
+            fts.FunctionalSV(1, "brownian").fit(each)
+            for each in (opened, fts.Samples(values, np.arange(1, 41), domain=(0, 40)))
+        ]
+    np.testing.assert_allclose(fits[0].mean([1, 20]), fits[1].mean([1, 20]), atol=0.01)

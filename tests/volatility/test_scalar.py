@@ -5,6 +5,7 @@ from scipy import signal
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import ftslib as fts
+from ftslib.exceptions import WeakIdentificationWarning
 
 
 @pytest.fixture(scope="module")
@@ -65,3 +66,12 @@ def test_the_fit_is_never_less_likely_than_the_truth(noise):
         reference = SARIMAX(logs - logs.mean(), order=(1, 0, 0), measurement_error=True)
         truth = reference.loglike([0.98, np.pi**2 / 2, 0.12**2])
         assert fts.ScalarSV(noise).fit(returns).loglike >= truth
+
+
+def test_a_persistence_that_the_days_cannot_determine_warns(closes):
+    rng = np.random.default_rng(91509)  # its likelihood peaks at a persistence of -0.94
+    h = signal.lfilter([1], [1, -0.9], rng.normal(0, 0.2, 500))
+    with pytest.warns(WeakIdentificationWarning, match="even in sign"):
+        fit = fts.ScalarSV("gaussian").fit((np.exp(h / 2) * rng.normal(size=500))[200:])
+    assert fit.weakly_identified
+    assert not fts.ScalarSV("gaussian").fit(closes).weakly_identified
