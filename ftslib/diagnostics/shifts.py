@@ -50,6 +50,23 @@ def shifted_end(series: Array) -> ShiftedEnd | None:
     )
 
 
+def burst_caution(centred: Array) -> str:
+    """What to say if a tenth of the rows, all in a run, hold most of the sum of squares."""
+    n = len(centred)
+    length, sums = max(n // 10, 2), np.append(0, np.sum(centred**2, axis=1).cumsum())
+    shares = (sums[length:] - sums[:-length]) / sums[-1]
+    # In a short series half can be chance, so the bound for independent numbers must be passed too.
+    chance = special.betaincinv(length / 2, (n - length) / 2, 1 - _FALSE_ALARMS / n)
+    if shares.max() <= max(0.5, chance):
+        return ""
+    first = int(shares.argmax()) + 1
+    return (
+        f"Curves {first} to {first + length - 1} hold {shares.max():.0%} of the sum of squares. "
+        "They inflate the test's yardstick, so its pass means little. Look there for a run-away, a "
+        "start-up transient or outliers, and test without them."
+    )
+
+
 def remove_moving_mean(centred: Array) -> Residuals:
     """Subtract steps or a straight line, whichever fits better, if it is significant."""
     candidates = _without_steps(centred), _without_line(centred)
@@ -67,16 +84,26 @@ def _without_steps(centred: Array) -> Residuals:
         residuals = centred - means.repeat(counts, axis=0)
         squares = np.add.reduceat(np.sum(residuals**2, axis=1), edges[:-1])
         # A turbulent stretch is judged by its own variance, and a calm one by the pooled one.
-        noise = np.maximum(squares / (counts - 1), squares.sum() / (n - len(counts))) / counts
+        own = squares / np.maximum(counts - 1, 1)
+        noise = np.maximum(own, squares.sum() / (n - len(counts))) / counts
         jumps = np.sum(np.diff(means, axis=0) ** 2, axis=1)
         ratios = jumps / np.maximum(noise[1:] + noise[:-1], 1e-30 * jumps.max() + 1e-300)
         possible = ratios.min() > least or not residuals.any()
-        if possible and ratios.min() > (threshold := _threshold(residuals, len(counts))):
+        clear = possible and ratios.min() > (threshold := _threshold(residuals, len(counts)))
+        for end, inward in ((0, 1), (-1, -1)):
+            if clear and counts[end] < _SHORTEST_STRETCH and not _comes_back(means[::inward]):
+                clear, ratios[end] = False, -1.0  # it may be an outlier, so is left to shifted_end
+        if clear:
             places = ", ".join(map(str, edges[1:-1]))
             overwhelming = ratios.max() > _OVERWHELMING * threshold
             return Residuals(residuals, len(counts), f"a step after curve {places}", overwhelming)
         del edges[1 + int(ratios.argmin())]
     return Residuals(centred, 1, "nothing")
+
+
+def _comes_back(means: Array) -> bool:
+    """Whether the first stretch is nearer to the third than to the second."""
+    return len(means) > 2 and bool(np.argmin(np.linalg.norm(means[1:3] - means[0], axis=1)))
 
 
 def _without_line(centred: Array) -> Residuals:
@@ -107,7 +134,11 @@ def _greedy_edges(centred: Array) -> list[int]:
 def _best_split(sums: Array, start: int, stop: int) -> tuple[float, int]:
     """The most that one split of a stretch takes off the sum of squares, and where."""
     length = stop - start
-    before = np.arange(_SHORTEST_STRETCH, length - _SHORTEST_STRETCH + 1)
+    # What lies between a shift and an end of the series may be shorter than the shift must be.
+    opens, closes = start == 0, stop == len(sums) - 1
+    first = 1 if opens and not closes else _SHORTEST_STRETCH
+    last = 1 if closes and not opens else _SHORTEST_STRETCH
+    before = np.arange(first, length - last + 1)
     if not len(before):
         return 0.0, start
     bridge = (

@@ -11,7 +11,7 @@ from ftslib.diagnostics.bridges import bridge_tail
 from ftslib.diagnostics.long_run import Kernel, checked_bandwidth, lag_weights, long_run_covariance
 from ftslib.diagnostics.persistence import decay_rate, missed_share
 from ftslib.diagnostics.result import HypothesisTest
-from ftslib.diagnostics.shifts import Residuals, remove_moving_mean, shifted_end
+from ftslib.diagnostics.shifts import Residuals, burst_caution, remove_moving_mean, shifted_end
 from ftslib.exceptions import AssumptionWarning, InsufficientDataError
 from ftslib.fda.components import count_components, fpca
 from ftslib.fda.curves import Curves, check_curves
@@ -21,6 +21,7 @@ STATISTICS: tuple[Statistic, ...] = ("T", "M", "T0", "M0", "T*", "M*")
 _FEWEST_CURVES = 10
 _DEFAULT_SHARE = 0.85
 _FLOOR = 0.75
+_PASS = 0.05
 _LARGEST_MISSED_SHARE = 0.2  # of the long-run variance; an AR(1) at 0.85 with 200 curves
 
 
@@ -62,10 +63,11 @@ def stationarity_test(
     Warns
     -----
     AssumptionWarning
-        If the curves remember so far back that the bandwidth misses over a fifth of their long-run
-        variance. A slow stationary series is then rejected too often, and cannot be told from a
+        If the autocorrelations fade so slowly that the bandwidth misses over a fifth of the
+        long-run variance. A stationary series is then rejected too often, and cannot be told from a
         random walk. Also if the p-value rests on a curve or two at one end, which may be outliers.
-        ``details["caution"]`` holds the same text.
+        With ``robust``, also if the test passes at 5% while a tenth of the curves, all in a run,
+        hold most of the sum of squares. ``details["caution"]`` holds the same text.
 
     See Also
     --------
@@ -73,15 +75,20 @@ def stationarity_test(
 
     Notes
     -----
-    Up to 8 steps are found by binary segmentation, each with at least 3 curves on either side. A
+    Up to 8 steps are found by binary segmentation. A shift must last 3 curves, wherever it lies. A
     step stays only if it is significant at 0.1%, allowing for the search, the local variance and
     the autocorrelation of what is left. So on stationary curves the two versions nearly always
-    agree.
+    agree. A run-away or a transient is neither steps nor a line, so a huge one can pass, and warn.
 
-    A shorter excursion inside the sample is an outlier, and passes however large it is. At an end
-    it may be a shift. Let the first or the last curve lie R times as far from the mean as any curve
-    but the two at each end. If R exceeds 3, the p-value is at most 2/((n - 2)R²): about the chance
-    of that under the heaviest tails that have a variance.
+    So can a curve or two inside the sample, which are outliers. At an end they may be a shift.
+    Let the first or the last curve lie R times as far from the mean as any curve but the two at
+    each end. If R exceeds 3, the p-value is at most 2/((n - 2)R²): about the chance of that under
+    the heaviest tails that have a variance.
+
+    The memory is judged from lags 1 to 6, so a faint, slow component under noise escapes the
+    warning. Let each of three scores be white noise plus 0.12 times an AR(1) with coefficient 0.97,
+    both with unit shocks. With 200 curves, a 5% test then rejects about half of the time with no
+    warning: such a drift looks like a small step. With 1,000 curves it warns 9 times in 10.
 
     The level assumes a constant variance. If the standard deviation triples for the last quarter
     of the sample, a 5% test rejects about 10% of the time.
@@ -148,9 +155,11 @@ class PartialSums:
         judged, terms = residuals[:2] if residuals.overwhelming else (series, 1)
         if self._end is not None and pvalue == self._end.pvalue:
             details["caution"] = self._end.caution
-        elif caution := _persistence_caution(
-            judged @ vectors, terms, eigenvalues, self._bandwidth, self._kernel
-        ):
+        elif (
+            caution := _persistence_caution(
+                judged @ vectors, terms, eigenvalues, self._bandwidth, self._kernel
+            )
+        ) or (self._robust and pvalue > _PASS and (caution := burst_caution(series))):
             details["caution"] = caution
         return HypothesisTest(
             f"Stationarity test {statistic}", "the curves are stationary", value, pvalue, details

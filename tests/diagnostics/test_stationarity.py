@@ -9,7 +9,7 @@ from scipy import stats
 from statsmodels.tsa.stattools import kpss
 
 import ftslib as fts
-from ftslib.diagnostics.shifts import shifted_end
+from ftslib.diagnostics.shifts import burst_caution, shifted_end
 from ftslib.diagnostics.stationarity import STATISTICS
 from ftslib.exceptions import AssumptionWarning, InsufficientDataError
 from ftslib.studies import size_and_power
@@ -158,3 +158,34 @@ def test_power():
     runs = [size_and_power.stationarity_cases(rng, 200) for _ in range(60)]
     for case in ("mean shift", "trend", "random walk"):
         assert np.mean([fts.stationarity_test(run[case]).pvalue < 0.05 for run in runs]) > 0.65
+
+
+@pytest.mark.parametrize("length", [3, 5, 10])
+@pytest.mark.parametrize("spare", [1, 2])
+def test_a_huge_shift_that_stops_just_short_of_an_end_is_seen(spare, length):
+    for seed in range(10):
+        z = np.random.default_rng(seed).normal(size=(200, 3))
+        z[spare : spare + length] += 1000
+        for each in (z, z[::-1]):
+            assert fts.stationarity_test(fts.Curves(each, fts.Fourier(3))).pvalue < 1e-9
+
+
+def test_a_lone_curve_at_an_end_is_no_step_even_beside_a_true_one():
+    z = np.random.default_rng(0).normal(size=(200, 3))
+    z[100:] += 100
+    z[-1] += 20
+    test = fts.stationarity_test(fts.Curves(z, fts.Fourier(3)))
+    assert test.details["removed"] == "a step after curve 100"
+
+
+@pytest.mark.parametrize("mean", [np.exp(np.arange(-199, 1) / 5), 0.7 ** np.arange(200)])
+def test_a_pass_that_a_run_away_or_a_transient_causes_warns(mean):
+    z = np.random.default_rng(0).normal(size=(200, 3)) + 1000 * mean[:, None]
+    with pytest.warns(AssumptionWarning, match="Curves (1 to 20|181 to 200) hold"):
+        fts.stationarity_test(fts.Curves(z, fts.Fourier(3)))
+
+
+@pytest.mark.parametrize("n", [10, 20, 200])
+def test_ordinary_series_seldom_look_like_a_burst(n):
+    samples = np.random.default_rng(0).normal(size=(500, n, 1))
+    assert np.mean([bool(burst_caution(each - each.mean())) for each in samples]) < 0.01

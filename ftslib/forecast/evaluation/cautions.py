@@ -80,9 +80,10 @@ def from_data(samples: Samples, fit: Fit) -> list[str]:
         warnings.catch_warnings(action="ignore", category=AssumptionWarning),
     ):
         test = stationarity_test(centring.fit(clipped).curves[seen.any(axis=1)])
-        if np.ptp(values) > 0 and (test.pvalue < 0.05 or test.details.get("caution")):
+        persistent = "too persistent" in str(test.details.get("caution"))
+        if np.ptp(values) > 0 and (test.pvalue < 0.05 or persistent):
             size = "p < 0.001" if test.pvalue < 0.001 else f"p = {test.pvalue:.3f}"
-            evidence = "or too persistent to tell" if test.details.get("caution") else size
+            evidence = "or too persistent to tell" if persistent else size
             found.append(
                 f"The series looks non-stationary ({evidence}): its level drifts or shifts. "
                 "The model follows the recent level, but cannot foresee a new shift."
