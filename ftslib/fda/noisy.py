@@ -152,8 +152,10 @@ def kernel_fpca(
     -----
     Sparse curves need wide bandwidths, which flatten the covariance, so the later eigenvalues come
     out too small and the noise variance too large. With 400 curves of 4 or 5 points and smooth
-    components, the second eigenvalue is about 8% too small, or 22% without ``debias``. For
-    Brownian motion, which is rough, it is 20% too small, and the third loses two thirds.
+    components, the second eigenvalue is about 8% too small, or 22% without ``debias``. Brownian
+    motion is rough, and fares worse. Take 400 curves on [0, 1], keep 15% of 30 points, and add
+    noise with a standard deviation of 0.1 to 1. On average the second eigenvalue is then 12 to 18%
+    too small, and the third loses a third to a half. Both vary from sample to sample by more.
 
     Conditional scores are pulled towards zero. Their variance is below the eigenvalue, and their
     autocorrelation below that of the true scores.

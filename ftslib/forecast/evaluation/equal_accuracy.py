@@ -50,8 +50,10 @@ def diebold_mariano(
     least 2. Each square is scaled up by the fall of a fitted AR(1) spectrum at its frequency.
     ``details["lags"]`` is then M // ν, about the memory that the estimate spans.
 
-    A slow drift under heavy noise is hard to see: with 100 forecasts or fewer, a 5% test can then
-    reject 12 to 16% of the time with no warning.
+    A slow drift under heavy noise passes for a lasting lead, and more forecasts need not help. Let
+    the differences be white noise plus an AR(1) with coefficient 0.95 to 0.99 and about a twentieth
+    to a tenth of the variance. With 100 to 1,000 forecasts, a 5% test then rejects 11 to 40% of the
+    time, and at most one in twenty warns.
 
     References
     ----------
