@@ -14,6 +14,7 @@ from ftslib.exceptions import AssumptionWarning, InsufficientDataError
 from ftslib.studies.robustness import CONDITIONS, TRIALS, Limit, Trial, chart, run_trials, table
 from ftslib.studies.robustness.families import family, worst_cells
 from ftslib.studies.robustness.trials import judge
+from ftslib.vector.latent_var import Optimum
 
 TRIAL = {trial.name: trial for trial in TRIALS}
 CONDITION = {condition.name: condition for condition in CONDITIONS}
@@ -196,3 +197,16 @@ def test_every_public_promise_is_tried_and_drawn():
     assert all(family(cell.kind, cell.method) != cell.method for cell in results.itertuples())
     assert sum(len(table(results, kind)) for kind in set(results["kind"])) == len(results)
     assert max(len(ax.get_yticklabels()) for ax in chart(results).axes) <= 12
+
+
+@pytest.mark.parametrize("name", ["ScalarSV", "FunctionalSV", "FunctionalSV, Whittle"])
+def test_a_volatility_fit_that_converges_below_the_truth_has_failed(name, monkeypatch):
+    def failed():
+        return TRIAL[name].run(CONDITION["Gaussian"], np.random.default_rng(0))["failure", name]
+
+    def astray(series, start, **options):
+        return Optimum(start._replace(transition=-0.5 * np.eye(len(start.transition))), True, 1)
+
+    assert not failed()
+    monkeypatch.setattr("ftslib.volatility._estimation.maximise", astray)
+    assert failed()

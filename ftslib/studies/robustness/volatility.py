@@ -11,13 +11,17 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ftslib._checks import Array
 from ftslib.exceptions import WeakIdentificationWarning
 from ftslib.fda.curves import Curves
 from ftslib.fda.samples import Samples
 from ftslib.studies.robustness.conditions import BASIS, Condition
 from ftslib.studies.robustness.trials import Limit, Outcomes, Trial, inside
+from ftslib.vector.latent_var import LIKELIHOODS
+from ftslib.vector.state_space import StateSpace
+from ftslib.volatility._estimation import LOG_SQUARE_VARIANCE, QuasiLikelihoodFit
 from ftslib.volatility.forecast import VolatilityForecast
-from ftslib.volatility.functional import FunctionalSV, FunctionalSVFit
+from ftslib.volatility.functional import FunctionalSV, FunctionalSVFit, _brownian_noise
 from ftslib.volatility.functional_garch import FunctionalGARCH
 from ftslib.volatility.garch_forecast import GARCHForecast
 from ftslib.volatility.scalar import ScalarSV, ScalarSVFit
@@ -49,18 +53,41 @@ def _held(
     }
 
 
+def _failed(
+    fit: QuasiLikelihoodFit, a: float, variance: Array, noise: Array, likelihood: str = "kalman"
+) -> bool:
+    """Whether the search stopped short, or at a maximum below the truth's likelihood.
+
+    The true state has the coefficient ``a`` and that ``variance``.
+    """
+    identity = np.eye(len(noise))
+    truth = StateSpace(identity, a * identity, (1 - a**2) * variance, noise)
+    found, true = (LIKELIHOODS[likelihood](m, fit._series)[0] for m in (fit._run.model, truth))
+    return not fit.converged or bool(found < true)
+
+
+def _curves_failed(fit: FunctionalSVFit, condition: Condition) -> bool:
+    nodes, weights = BASIS.quadrature()
+    loadings = (
+        fit.components(nodes) * weights @ BASIS.evaluate(nodes) / np.arange(1, BASIS.size + 1)
+    )
+    noise = _brownian_noise(fit._linear, _TIMES, fit.components)
+    return _failed(fit, condition.coefficient, loadings @ loadings.T, noise, fit.model.likelihood)
+
+
 def _functional(condition: Condition, rng: np.random.Generator) -> Outcomes:
     n = 3 * condition.n
     condition = replace(condition, n=n)
     returns, volatility = intraday(condition, rng)
-    fit = FunctionalSV(2, "brownian").fit(returns[:n])
+    with warnings.catch_warnings(action="ignore", category=WeakIdentificationWarning):
+        fit = FunctionalSV(2, "brownian").fit(returns[:n])
     forecast = fit.one_step_forecasts(returns[n:])
     misses = np.abs(fit.transition - condition.coefficient * np.eye(2))
     return {
         **_held("FunctionalSV, volatility band", forecast, volatility[n:]),
         **_held("FunctionalSV, return band", forecast, returns[n:], target="observed"),
         ("coverage", "FunctionalSV, A ± 2 s.e."): np.mean(misses < _Z * fit.standard_errors[0]),
-        ("failure", "FunctionalSV"): not fit.converged,
+        ("failure", "FunctionalSV"): _curves_failed(fit, condition),
     }
 
 
@@ -74,15 +101,16 @@ def _estimated_noise(condition: Condition, rng: np.random.Generator) -> Outcomes
     forecast = fit.one_step_forecasts(returns[n:])
     return {
         **_held("FunctionalSV, noise estimated, band", forecast, volatility[n:]),
-        ("failure", "FunctionalSV, noise estimated"): not fit.converged,
+        ("failure", "FunctionalSV, noise estimated"): _curves_failed(fit, condition),
     }
 
 
 def _whittle(condition: Condition, rng: np.random.Generator) -> Outcomes:
     n = 3 * condition.n
     returns, _ = intraday(replace(condition, n=n), rng)
-    fit = FunctionalSV(2, "brownian", likelihood="whittle").fit(returns[:n])
-    return {("failure", "FunctionalSV, Whittle"): not fit.converged}
+    with warnings.catch_warnings(action="ignore", category=WeakIdentificationWarning):
+        fit = FunctionalSV(2, "brownian", likelihood="whittle").fit(returns[:n])
+    return {("failure", "FunctionalSV, Whittle"): _curves_failed(fit, condition)}
 
 
 def _garch(condition: Condition, rng: np.random.Generator) -> Outcomes:
@@ -111,7 +139,7 @@ def _scalar(
             bounds["lower"], truth, bounds["upper"]
         ).mean(),
         ("coverage", f"{name}, a ± 2 s.e."): abs(estimate - a) < _Z * error,
-        ("failure", name): not fit.converged,
+        ("failure", name): _failed(fit, a, np.eye(1) * 0.8**2, np.eye(1) * LOG_SQUARE_VARIANCE),
     }
 
 
