@@ -14,7 +14,7 @@ from ftslib.diagnostics.change_date import argmax_cdf
 from ftslib.diagnostics.long_run import checked_bandwidth, long_run_covariance
 from ftslib.diagnostics.result import HypothesisTest
 from ftslib.exceptions import AssumptionWarning
-from ftslib.fda.components import check_varied_series, fpca
+from ftslib.fda.components import check_varied_series
 from ftslib.fda.curves import Curves
 
 FEWEST_CURVES = 20
@@ -100,12 +100,12 @@ def change_test(
         "limit" is the published test, with the long-run covariance of the curves less the mean of
         their side of the change; "limit-one-mean" takes one mean from all. Both reject too often,
         and give intervals too short, if the curves are persistent or their variance changes; the
-        first also in a short sample or with imputed gaps. The default fits an AR(1) to each
-        principal component of those residuals, and repeats the whole test on series simulated from
+        first also in a short sample or with imputed gaps. The default fits an AR(2) along each
+        eigenfunction of the long-run covariance, and repeats the test on series simulated from
         that fit, with each curve's own variance.
     bandwidth : float, optional
         The lag at which Bartlett's weights reach zero. The default is the cube root of n, and
-        the bootstrap applies it to what the AR(1) leaves.
+        the bootstrap applies it to what the AR(2) leaves.
     draws : int, default 1999
         The most series to simulate. The p-value is never below 1 / (draws + 1).
     seed : int, default 0
@@ -119,9 +119,11 @@ def change_test(
     Notes
     -----
     At the 5% level the default rejects about 3-8% of stationary series of 100 curves or more, up
-    to an autoregressive coefficient of 0.7. With 50 such curves it can reach 10%. It rejects less
-    often than it should, and so loses power, if many components are equally large. A change
-    in the first or last tenth of a persistent series is often missed.
+    to an autoregressive coefficient of 0.7, whether in all directions or in some. With 50 such
+    curves it can reach 10%, as it does if white noise is added to the autoregression. It rejects
+    less often than it should, and so loses power, for a moving average (2%) and if many components
+    are equally large (under 1% for 15). A change in the first or last tenth of a persistent series
+    is often missed.
 
     See Also
     --------
@@ -168,19 +170,21 @@ def judge_change(
         pvalue, trace, date_scale = 1 / (draws + 1), 0.0, _SHARP
     else:
         centred = curves if method == "limit-one-mean" else curves.with_coefs(residuals)
-        pca = fpca(curves.with_coefs(residuals))
-        _warn_if_persistent(pca.scores)
+        axes = cusum.long_run_axes(curves.with_coefs(residuals))
+        scores = residuals @ axes.T
+        _warn_if_persistent(scores)
         if method == "bootstrap":
-            centred = curves.with_coefs(cusum.prewhiten(pca.scores) @ pca.components.coefs)
+            centred = curves.with_coefs(cusum.prewhiten(scores) @ axes)
         covariance = long_run_covariance(centred, bandwidth=bandwidth, kernel="bartlett").matrix
         trace, along = float(np.trace(covariance)), float(change @ covariance @ change) / size
         if method == "bootstrap":
-            noise, refit = _fitted_noise(curves, centred), bandwidth
+            noise, refit = _fitted_noise(curves, residuals, centred), bandwidth
             along *= _noisier_side(residuals @ change, location)
             size = _cautious_size(size, trace, along, n / (location * (n - location)))
         else:
             variances = np.maximum(np.linalg.eigvalsh(covariance)[::-1], 0)
-            noise, refit = cusum.Noise(variances, np.zeros(len(variances)), np.ones(n)), None
+            white = np.zeros(len(variances))
+            noise, refit = cusum.Noise(variances, white, white, np.ones(n)), None
         ratio = path.max() / trace
         pvalue = cusum.tail_probability(
             ratio, noise, bandwidth=refit, draws=draws, seed=seed, at_most=at_most
@@ -225,15 +229,20 @@ def _warn_if_persistent(scores: Array) -> None:
         )
 
 
-def _fitted_noise(curves: Curves, innovations: Curves) -> cusum.Noise:
-    """The model to simulate from, fitted as if the mean did not change."""
-    pca = fpca(curves)
-    persistence = cusum.ar_coefficients(pca.scores, means=1)
-    variances = pca.scores.var(axis=0) * (1 + persistence) / (1 - persistence)
+def _fitted_noise(curves: Curves, residuals: Array, innovations: Curves) -> cusum.Noise:
+    """The model to simulate from, fitted as if the mean did not change.
+
+    Only lag 2 comes from the ``residuals``, since a real change would pass for a long memory.
+    """
+    axes = cusum.long_run_axes(curves)
+    scores = (curves - curves.mean()).coefs @ axes.T
+    first = cusum.ar_coefficients(scores, means=1)
+    second = cusum.partial_coefficients(residuals @ axes.T)
+    variances = scores.var(axis=0) * (1 + first) / (1 - first) * (1 + second) / (1 - second)
     squares = innovations.norm() ** 2
-    sizes = np.append(squares.mean(), squares) / squares.mean()
+    sizes = np.append([squares.mean()] * 2, squares) / squares.mean()
     order = np.argsort(-variances)
-    return cusum.Noise(variances[order], persistence[order], sizes)
+    return cusum.Noise(variances[order], first[order], second[order], sizes)
 
 
 def _noisier_side(errors: Array, location: int) -> float:

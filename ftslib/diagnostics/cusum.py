@@ -5,8 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ftslib._checks import Array
+from ftslib.fda.components import fpca
+from ftslib.fda.curves import Curves
 
 MOST_PERSISTENT = 0.97
+_LARGEST_PARTIAL = 0.9
+_CLEAR = 2.0  # standard errors
 _LONGEST_SIMULATION = 250  # curves; by then the law is close to its limit
 _MOST_COMPONENTS = 20
 _NEGLECTED_VARIANCE = 0.002  # of the statistic; components within it enter by their mean alone
@@ -16,14 +20,16 @@ _ENOUGH_EXCEEDANCES = 100  # the p-value is then known to a tenth of its size
 
 @dataclass(frozen=True)
 class Noise:
-    """Independent AR(1) components that stand in for a series without a change.
+    """Independent AR(2) components that stand in for a series without a change.
 
-    ``variances`` are long-run variances, largest first. ``sizes`` has each curve's share of
-    the innovations' variance, with mean 1.
+    ``variances`` are long-run variances, largest first. ``persistence`` and ``partial`` are the
+    partial autocorrelations at lags 1 and 2. ``sizes`` has each curve's share of the innovations'
+    variance, with mean 1.
     """
 
     variances: Array
     persistence: Array
+    partial: Array
     sizes: Array
 
 
@@ -41,10 +47,25 @@ def segment_residuals(series: Array, location: int | np.ndarray) -> Array:
     return series - np.where(before, first / count, (series.sum(axis=0) - first) / (n - count))
 
 
+def long_run_axes(curves: Curves) -> Array:
+    """Orthonormal rows that span the curves, the leading ones in order of long-run variance.
+
+    Principal components of similar variance mix a persistent direction with others, and so hide
+    its persistence. Only the first √n are turned, as among many some would look persistent by luck.
+    """
+    pca, n = fpca(curves), len(curves)
+    leading, window = int(np.sqrt(n)), round(n ** (1 / 3))
+    sums = pca.scores[:, :leading].cumsum(axis=0)
+    moving = sums[window:] - sums[:-window]
+    turn, axes = np.linalg.eigh(moving.T @ moving)[1][:, ::-1], pca.components.coefs
+    return np.vstack([turn.T @ axes[:leading], axes[leading:]])
+
+
 def prewhiten(residuals: Array) -> Array:
-    """What an AR(1) leaves of each component, rescaled to the same long-run covariance."""
-    persistence = ar_coefficients(residuals, means=2)
-    return (residuals[1:] - persistence * residuals[:-1]) / (1 - persistence)
+    """What an AR(2) leaves of each component, rescaled to the same long-run covariance."""
+    first, second = ar_coefficients(residuals, means=2), partial_coefficients(residuals)
+    left = residuals[2:] - first * (1 - second) * residuals[1:-1] - second * residuals[:-2]
+    return left / ((1 - first) * (1 - second))
 
 
 def ar_coefficients(residuals: Array, means: int) -> Array:
@@ -53,12 +74,34 @@ def ar_coefficients(residuals: Array, means: int) -> Array:
     products = np.einsum("k...,k...->...", earlier, later)
     squares = np.einsum("k...,k...->...", earlier, earlier) + 1e-300
     pooled = products.sum(axis=-1, keepdims=True) / squares.sum(axis=-1, keepdims=True)
-    # Components differ by chance too, so keep only what exceeds two standard errors.
-    own = products / squares - pooled
-    ratio = pooled + own * np.maximum(0, 1 - 4 * np.abs(1 - pooled**2) / n / (own**2 + 1e-300))
+    ratio = pooled + _shrunk(products / squares - pooled, np.abs(1 - pooled**2) / n, leading=0)
     fitted = 2 * means - 1  # the date between two means counts as one more
     bias = (fitted + (fitted + 2) * ratio) / n
     return np.clip(ratio + bias, -MOST_PERSISTENT, MOST_PERSISTENT)
+
+
+def partial_coefficients(residuals: Array) -> Array:
+    """Each component's partial autocorrelation at lag 2, where that is clearly positive.
+
+    It is positive if the memory is longer than lag 1 suggests, as under added white noise. The
+    residuals are those about two means.
+    """
+    n = len(residuals)
+    squares, first, second = (
+        np.einsum("k...,k...->...", residuals[: n - lag], residuals[lag:]) for lag in range(3)
+    )
+    first, second = first / (squares + 1e-300), second / (squares + 1e-300)
+    partial = (second - first**2) / (1 - first**2)
+    return np.clip(_shrunk(partial + (4 + 3 * partial) / n, 1 / n, leading=1), 0, _LARGEST_PARTIAL)
+
+
+def _shrunk(estimate: Array, variance: Array | float, leading: float) -> Array:
+    """Zero within two standard errors, since among many components some stray by chance.
+
+    The first component weighs most in the test, so needs only ``leading`` of them.
+    """
+    errors = np.r_[leading, np.full(estimate.shape[-1] - 1, _CLEAR)]
+    return estimate * np.maximum(0, 1 - errors**2 * variance / (estimate**2 + 1e-300))
 
 
 def tail_probability(
@@ -100,18 +143,28 @@ def _simulate(noise: Noise, kept: int, count: int, rng: np.random.Generator) -> 
     """Series with unit long-run variances: shape (time, count, kept)."""
     n = len(noise.sizes)
     length = min(n, _LONGEST_SIMULATION)
-    # A step of a shortened series stands for several curves, so remembers less.
-    persistence = noise.persistence[:kept]
-    persistence = np.sign(persistence) * np.abs(persistence) ** (n / length)
+    first, second = _coarsened(noise.persistence[:kept], noise.partial[:kept], n / length)
     totals = np.interp(
         np.linspace(0, n, length + 1), np.arange(n + 1), np.r_[0, noise.sizes].cumsum()
     )
-    scale = np.sqrt(np.diff(totals) * length / n)[:, None, None] * (1 - persistence)
+    scale = np.sqrt(np.diff(totals) * length / n)[:, None, None] * (1 - first) * (1 - second)
     series = rng.standard_normal((length, count, kept)) * scale
-    series[0] /= np.sqrt(1 - persistence**2)
-    for k in range(1, length):
-        series[k] += persistence * series[k - 1]
+    series[:2] /= np.sqrt(1 - second**2)
+    series[0] /= np.sqrt(1 - first**2)
+    series[1] += first * series[0]
+    slope = first * (1 - second)
+    for k in range(2, length):
+        series[k] += slope * series[k - 1] + second * series[k - 2]
     return series
+
+
+def _coarsened(first: Array, second: Array, stride: float) -> tuple[Array, Array]:
+    """The partial autocorrelations if a step stands for ``stride`` curves, so remembers less."""
+    slope = first * (1 - second)
+    roots = (slope + np.array([[1], [-1]]) * np.sqrt(slope**2 + 4 * second)) / 2
+    roots = np.sign(roots) * np.abs(roots) ** stride
+    second = -roots.prod(axis=0)
+    return roots.sum(axis=0) / (1 - second), second
 
 
 def _bartlett_trace(series: Array, bandwidth: float) -> Array:

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -57,7 +59,7 @@ def test_the_law_of_the_date_has_the_reference_quantiles():
 
 
 def test_one_known_component_gives_kolmogorovs_law():
-    noise = cusum.Noise(np.ones(1), np.zeros(1), np.ones(250))
+    noise = cusum.Noise(np.ones(1), np.zeros(1), np.zeros(1), np.ones(250))
     simulated = cusum.tail_probability(1.3**2, noise, bandwidth=None, draws=5000, seed=0)
     # A maximum over n points falls short of the supremum by 0.5826/√n.
     assert simulated == pytest.approx(stats.kstwobign.sf(1.3 + 0.5826 / 250**0.5), rel=0.3)
@@ -153,3 +155,28 @@ def test_a_stable_series_is_seldom_split():
     found = [fts.change_points(series(seed, 60, ar=0.3)) for seed in range(40)]
     assert sum(bool(changes.locations) for changes in found) <= 4
     assert min(found, key=lambda changes: changes.locations).to_frame().empty
+
+
+def test_a_persistent_direction_is_found_among_others_of_the_same_variance():
+    found = []
+    for seed in range(20):
+        ar = np.diag([0, 0, 0.7, 0, 0])
+        curves = fts.simulate.farma(200, ar=ar, noise=[1, 1, 0.7, 1, 1], seed=seed)
+        scores = (curves - curves.mean()).coefs @ cusum.long_run_axes(curves).T
+        found.append(cusum.ar_coefficients(scores, means=1)[0])
+    assert np.mean(found) == pytest.approx(0.7, abs=0.05)
+
+
+def test_memory_at_lag_two_raises_no_false_alarms():
+    def lagged(seed):
+        return fts.Curves(signal.lfilter([1], [1, -0.2, -0.5], series(seed).coefs, axis=0), BASIS)
+
+    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+        assert rejections(lagged, 100) <= 0.12
+
+
+@pytest.mark.parametrize("n", [250, 1000])
+def test_simulated_series_have_the_unit_long_run_variance(n):
+    noise = cusum.Noise(np.ones(2), np.array([0.6, -0.4]), np.array([0.4, 0.2]), np.ones(n))
+    sums = cusum._simulate(noise, 2, 4000, np.random.default_rng(0)).sum(axis=0)
+    np.testing.assert_allclose(sums.var(axis=0) / 250, 1, rtol=0.1)
