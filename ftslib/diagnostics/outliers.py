@@ -74,7 +74,8 @@ def outliers(data: Curves | Samples, *, factor: float = 1.5) -> Outliers:
     The deeper half of the curves has an envelope, and a fence lies ``factor`` of its widths beyond
     each edge. A curve that reaches a fence anywhere is an outlier by size. An odd shape can hide
     at an ordinary level, so the rule is applied again to each curve less its own mean, and to its
-    slopes between grid points.
+    slopes between grid points. Where the envelope has no width, as for sunshine at night, its
+    median width elsewhere stands in.
 
     This is a rule of thumb with no significance level. It marks more curves if there are few, if
     they vary in only one or two directions, or if their tails are heavy or their variance changes.
@@ -150,8 +151,11 @@ def box(values: Array, grid: Array, rounding: float = 0.0) -> Box:
     # An envelope of a few curves is too narrow to judge the others by.
     judged = np.isfinite(central).sum(axis=0) >= min(_FEWEST_CURVES // 2, len(central))
     beyond = np.fmax(np.fmax(lower - values, values - upper), 0.0) * judged
+    width = upper - lower
+    if (wide := width > rounding).any():
+        width = np.where(wide, width, np.median(width[wide]))
     with np.errstate(divide="ignore", invalid="ignore"):
-        widths = np.where(beyond > rounding, beyond / (upper - lower), 0.0)
+        widths = np.where(beyond > rounding, beyond / width, 0.0)
     return Box(depth, lower, upper, widths.max(axis=1))
 
 

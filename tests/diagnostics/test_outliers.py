@@ -78,6 +78,14 @@ def test_a_stretch_on_which_all_curves_agree_makes_no_outliers():
     assert not fts.outliers(fts.Samples(values)).flagged.any()
 
 
+def test_where_the_box_has_no_width_only_a_large_departure_counts():
+    values = smooth_noise(0) * (T > 0.3)
+    values[np.argsort(fts.depth(fts.Samples(values)).to_numpy())[:2], 5] = 0.01, 50
+    found = fts.outliers(fts.Samples(values))
+    assert values[found.flagged, 5].tolist() == [50]
+    assert np.isfinite(found.to_frame()["level"]).all()
+
+
 def test_gaussian_curves_are_seldom_flagged():
     assert np.mean([fts.outliers(fts.Samples(smooth_noise(s))).flagged for s in range(20)]) < 0.01
 
