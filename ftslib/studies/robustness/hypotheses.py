@@ -150,18 +150,10 @@ TRIALS = (
     ),
     *size_and_power(
         "heteroscedasticity_test, functional",
-        partial(fts.heteroscedasticity_test, statistic="functional"),
+        partial(fts.heteroscedasticity_test, statistic="functional", draws=40),
         white,
         clustered,
         skip=PERSISTENT + UNEVEN,
-        limits=(
-            Limit(
-                "heteroscedasticity_test, functional",
-                ("heavy tails",),
-                fts.heteroscedasticity_test,
-                "with heavier tails the size is only roughly right",
-            ),
-        ),
     ),
     *size_and_power(
         "diebold_mariano", equal_loss_test, loss_differences, partial(loss_differences, ratio=1.7)
