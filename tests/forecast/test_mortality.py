@@ -114,13 +114,32 @@ def test_paths_hold_a_random_walk_many_steps_ahead(model):
     assert np.mean(held) == pytest.approx(0.8, abs=0.09)
 
 
+@pytest.mark.parametrize("model", [fts.LeeCarter(), fts.HyndmanUllah()], ids=str)
+def test_paths_allow_for_the_drift_of_what_the_components_leave(model):
+    ratios = []
+    for seed in range(20):
+        values = np.cumsum(np.random.default_rng(seed).normal(-1, 1, (41, 60)), axis=0)
+        paths = model.fit(fts.Samples(values)).simulate(20, 200, seed=seed)
+        ratios.append(paths[:, -1].var(axis=0).mean() / (20 + 20**2 / 40))
+    assert np.mean(ratios) == pytest.approx(1, abs=0.25)
+
+
+@pytest.mark.parametrize("model", [fts.LeeCarter(), fts.HyndmanUllah()], ids=str)
+def test_years_that_are_left_out_count_in_the_drift(model):
+    years, slope = np.r_[1950:1970, 1980:2000], np.array([-1, -2, 0.5])
+    fit = model.fit(fts.Curves(np.outer(years - 1950, slope), fts.Fourier(3), index=years))
+    assert_allclose(fit.forecast(5).mean.coefs[-1], 54 * slope)
+    assert np.ptp(fit.simulate(5, 50, seed=0), axis=0).max() < 1e-8
+
+
 def test_rates_without_logarithms_draw_a_warning(us):
     women, men = us.values()
     raw = men.with_values(np.exp(men.values))
     with pytest.warns(AssumptionWarning, match="look like rates"):
         fts.LeeCarter().fit(raw)
-    with pytest.warns(AssumptionWarning, match="look like rates"):
-        fts.HyndmanUllah(coherent=True).fit(women, raw)
+    model = fts.Pipeline(fts.HyndmanUllah(coherent=True), [fts.Transform("log")])
+    with pytest.warns(AssumptionWarning, match=r"covariates look like rates.*steps do not reach"):
+        model.fit(women.with_values(np.exp(women.values)), raw)
     for table in (1000 * raw.to_frame(), raw.to_frame().loc[:, 60:90]):
         with pytest.warns(AssumptionWarning, match="look like rates"):
             fts.LeeCarter().fit(fts.Samples(table, table.columns))

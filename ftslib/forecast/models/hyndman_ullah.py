@@ -15,7 +15,14 @@ from ftslib.fda.samples import Samples
 from ftslib.forecast.core.base import Fit
 from ftslib.forecast.core.inputs import Inputs
 from ftslib.forecast.models.measurements import measured_points, measured_values, smoother_matrix
-from ftslib.forecast.models.trending import UnsmoothedForecaster, walk, walk_paths, warn_unless_logs
+from ftslib.forecast.models.trending import (
+    UnsmoothedForecaster,
+    mean_step,
+    periods,
+    walk,
+    walk_paths,
+    warn_unless_logs,
+)
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,7 @@ class HyndmanUllah(UnsmoothedForecaster["HyndmanUllahFit"]):
     ----------
     :cite:t:`hyndman2007`; :cite:t:`hyndman2009`; :cite:t:`hyndman2013`.
     The robust estimation of the first is not implemented, so leave out years of war or epidemic.
+    Keep the years as labels, so that the drift counts those that are missing.
 
     Examples
     --------
@@ -103,7 +111,8 @@ class HyndmanUllah(UnsmoothedForecaster["HyndmanUllahFit"]):
         )
 
     def _components(self, curves: Curves) -> FPCA:
-        weights = (1 - (self.weight or 0.0)) ** np.arange(len(curves))[::-1]
+        times = periods(curves.index)
+        weights = (1 - (self.weight or 0.0)) ** (times[-1] - times)
         mean = curves.with_coefs([weights @ curves.coefs / weights.sum()])
         fpca(curves, 1)  # refuses curves that differ by rounding error alone
         rows = (curves - mean).coefs * weights[:, None]
@@ -137,8 +146,8 @@ class HyndmanUllahFit(Fit):
 
     @property
     def drift(self) -> Array:
-        """The mean change of each score from one curve to the next."""
-        return np.diff(self.pca.scores, axis=0).mean(axis=0)
+        """The mean change of each score in one period. Periods that the labels skip count too."""
+        return mean_step(self.pca.scores, self.curves.index)
 
     def predict(self, curves: Curves, index: pd.Index, inputs: Inputs) -> Array:
         """The coefficients of the curves that follow ``curves``."""
@@ -164,9 +173,10 @@ class HyndmanUllahFit(Fit):
         """Draw futures from the model: shape (paths, horizon, points), on the scale of ``curves``.
 
         The scores take resampled steps, with an uncertain drift, and what they leave moves as it
-        did after some past year. A lasting change in the pace or in the variance is not allowed
-        for. Many steps ahead, prefer these to ``forecast().simulate()``, whose past errors then
-        overlap and are few.
+        did after some past year, with an uncertain drift too. Even at a steady pace, 80% intervals
+        twenty years ahead hold about 77% of the rates. A lasting change in the pace or in the
+        variance is not allowed for. Far ahead, prefer these to ``forecast().simulate()``, whose
+        past errors then overlap and are few.
         """
         index = pd.RangeIndex(check_integer(horizon, "horizon"))
         centre = self.curves.with_coefs(self.predict(self.curves, index, Inputs(self.covariates)))
@@ -213,6 +223,6 @@ def _populations(curves: Curves, inputs: Inputs, fitted: Curves, smoother: Array
                 "Each other population must be measured at the same points as the curves, without "
                 "gaps. Drop the points that are missing, or fill them with ftslib.Impute."
             )
-        warn_unless_logs(samples.values)
+        warn_unless_logs(samples.values, covariate=True)
         stack.append(samples.values @ smoother)
     return np.array(stack)

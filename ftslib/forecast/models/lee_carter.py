@@ -17,7 +17,15 @@ from ftslib.forecast.bands.band import Band
 from ftslib.forecast.core.base import Fit
 from ftslib.forecast.core.inputs import Inputs
 from ftslib.forecast.models.measurements import measured_points, measured_values
-from ftslib.forecast.models.trending import UnsmoothedForecaster, walk, walk_paths, warn_unless_logs
+from ftslib.forecast.models.trending import (
+    UnsmoothedForecaster,
+    mean_step,
+    periods,
+    standard_steps,
+    walk,
+    walk_paths,
+    warn_unless_logs,
+)
 
 
 @dataclass(frozen=True)
@@ -118,8 +126,8 @@ class LeeCarterFit(Fit):
 
     @property
     def drift(self) -> float:
-        """The mean change of κ from one curve to the next."""
-        return float(np.diff(self.level).mean())
+        """The mean change of κ in one period. Periods that the labels skip count too."""
+        return float(mean_step(self.level, self.curves.index))
 
     def predict(self, curves: Curves, index: pd.Index, inputs: Inputs) -> Array:
         """The coefficients of the curves that follow ``curves``."""
@@ -138,7 +146,8 @@ class LeeCarterFit(Fit):
         does not explain. ``forecast().band()`` counts every kind of past error.
         """
         steps = np.arange(1, check_integer(horizon, "horizon") + 1)[:, None]
-        variance = np.diff(self.level).var(ddof=1) * (steps + steps**2 / (len(self.level) - 1))
+        past = standard_steps(self.level[:, None], self.curves.index)
+        variance = past.var(ddof=1) * (steps + steps**2 / periods(self.curves.index)[-1])
         reach = special.ndtri((1 + check_fraction(level, "level")) / 2) * np.sqrt(variance)
         index = continue_index(self.curves.index, horizon)
         centre = self.curves.with_coefs(self.predict(self.curves, index, Inputs()), index)
@@ -153,8 +162,9 @@ class LeeCarterFit(Fit):
         """Draw futures from the model: shape (paths, horizon, points), on the scale of ``curves``.
 
         They start from the last curve as observed. κ takes resampled steps, with an uncertain
-        drift, and what b·κ leaves moves as it did after some past year. A lasting change in the
-        pace or in the variance is not allowed for. Many steps ahead, prefer these to
+        drift, and what b·κ leaves moves as it did after some past year, with an uncertain drift
+        too. Even at a steady pace, 80% intervals twenty years ahead hold about 77% of the rates. A
+        lasting change in the pace or in the variance is not allowed for. Far ahead, prefer these to
         ``forecast().simulate()``, whose past errors then overlap and are few.
         """
         path = walk(
