@@ -123,7 +123,7 @@ def change_test(
     curves it can reach 10%, as it does if white noise is added to the autoregression. It rejects
     less often than it should, and so loses power, for a moving average (2%) and if many components
     are equally large (under 1% for 15). A change in the first or last tenth of a persistent series
-    is often missed.
+    is often missed. A trend or a second change looks like persistence, which raises the p-value.
 
     See Also
     --------

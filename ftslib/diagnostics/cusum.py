@@ -53,12 +53,25 @@ def long_run_axes(curves: Curves) -> Array:
     Principal components of similar variance mix a persistent direction with others, and so hide
     its persistence. Only the first √n are turned, as among many some would look persistent by luck.
     """
-    pca, n = fpca(curves), len(curves)
-    leading, window = int(np.sqrt(n)), round(n ** (1 / 3))
-    sums = pca.scores[:, :leading].cumsum(axis=0)
-    moving = sums[window:] - sums[:-window]
-    turn, axes = np.linalg.eigh(moving.T @ moving)[1][:, ::-1], pca.components.coefs
-    return np.vstack([turn.T @ axes[:leading], axes[leading:]])
+    pca = fpca(curves)
+    turn, axes = _long_run_turn(pca.scores), pca.components.coefs
+    return np.vstack([turn.T @ axes[: len(turn)], axes[len(turn) :]])
+
+
+def _long_run_turn(centred: Array) -> Array:
+    """The eigenvectors of the moving sums of the first √n components, for one or many series."""
+    n = len(centred)
+    sums, window = centred[..., : int(np.sqrt(n))].cumsum(axis=0), round(n ** (1 / 3))
+    moving = np.moveaxis(sums[window:] - sums[:-window], 0, -2)
+    return np.linalg.eigh(moving.swapaxes(-1, -2) @ moving)[1][..., ::-1]
+
+
+def _turned(batch: Array) -> Array:
+    """Centred series (time, count, components), each along its own long-run axes."""
+    turn, turned = _long_run_turn(batch), batch.copy()
+    leading = turn.shape[-1]
+    turned[..., :leading] = (batch[..., :leading].swapaxes(0, 1) @ turn).swapaxes(0, 1)
+    return turned
 
 
 def prewhiten(residuals: Array) -> Array:
@@ -131,7 +144,7 @@ def tail_probability(
         path = (cusum_path(series) + rest * x * (1 - x))[:-1]
         trace: Array | float = 1.0
         if bandwidth is not None:
-            innovations = prewhiten(segment_residuals(series, path.argmax(axis=0) + 1))
+            innovations = prewhiten(_turned(segment_residuals(series, path.argmax(axis=0) + 1)))
             span = bandwidth * (len(series) / len(noise.sizes)) ** (2 / 3)
             trace = _bartlett_trace(innovations, span) + rest
         exceedances += int(np.sum(path.max(axis=0) >= ratio * trace))

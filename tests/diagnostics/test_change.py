@@ -1,4 +1,5 @@
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -180,3 +181,12 @@ def test_simulated_series_have_the_unit_long_run_variance(n):
     noise = cusum.Noise(np.ones(2), np.array([0.6, -0.4]), np.array([0.4, 0.2]), np.ones(n))
     sums = cusum._simulate(noise, 2, 4000, np.random.default_rng(0)).sum(axis=0)
     np.testing.assert_allclose(sums.var(axis=0) / 250, 1, rtol=0.1)
+
+
+def test_the_simulation_chooses_its_axes_as_the_data_did(monkeypatch):
+    """Chosen axes look persistent by luck, and a simulation that forgot it would lose power."""
+    noise = cusum.Noise(np.ones(7), np.zeros(7), np.zeros(7), np.ones(60))
+    chance = partial(cusum.tail_probability, 0.45, noise, bandwidth=4, draws=500, seed=0)
+    repeated = chance()
+    monkeypatch.setattr(cusum, "_turned", lambda batch: batch)
+    assert repeated < chance()
