@@ -79,5 +79,16 @@ def rolling_scores(
     )
 
 
+def rolling_error(
+    model: Forecaster[Any], rates: Samples, other: Samples, start: int, horizon: int
+) -> float:
+    """The root of the mean "MSE" of :func:`rolling_scores`, without the cost of its intervals."""
+    covariates = other if "covariates" in model.takes else None
+    run = fts.backtest(model, rates, start, horizon, level=None, covariates=covariates)
+    return float(
+        np.sqrt(np.mean((run.forecasts(rates.grid) - rates.values[start + horizon - 1 :]) ** 2))
+    )
+
+
 def _life(log_rates: Array) -> Array:
     return fts.life_expectancy(np.exp(log_rates))

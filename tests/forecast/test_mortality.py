@@ -190,3 +190,5 @@ def test_the_study_scores_the_forecast_that_a_user_would_have_had(us):
     forecast = fts.LeeCarter().fit(women[:62]).forecast(5).mean(women.grid)[-1]
     expected = np.mean((women.values[66] - forecast) ** 2)
     assert table.loc[(5, 2011), "MSE"] == pytest.approx(expected)
+    error = mortality.rolling_error(fts.LeeCarter(), women, men, 62, 5)
+    assert error**2 == pytest.approx(table.loc[5, "MSE"].mean())
