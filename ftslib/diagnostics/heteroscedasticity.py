@@ -68,7 +68,7 @@ def heteroscedasticity_test(
     draws, seed = check_integer(draws, "draws", 19), check_integer(seed, "seed", 0)
     samples = checked_samples(data, _FEWEST_PAIRS + 1)
     check_oldest_first(samples.index)
-    present = np.isfinite(samples.values).any(axis=1)
+    present = np.asarray(np.isfinite(samples.values).any(axis=1))
     n, measured = len(samples), int(present.sum())
     if check_integer(lags, "lags") > measured - _FEWEST_PAIRS:
         raise InsufficientDataError(
