@@ -9,7 +9,8 @@ _PUBLISHED = "published|change_test, limit|5 lags|band, aue|scheffe|trend_band"
 _TESTS = {
     "published variants": _PUBLISHED,
     "portmanteau, robust": "robust",
-    "portmanteau, classical": "portmanteau|autocorrelation",
+    "portmanteau, classical": "portmanteau_test",
+    "ACF, diagnose, classical": "portmanteau|autocorrelation",
     "order": "order_test",
     "stationarity": "stationarity",
     "change in the mean": "change_|step_or_trend",
