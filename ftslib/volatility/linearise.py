@@ -59,12 +59,12 @@ class Lineariser:
 
     noise: ReturnNoise
     stale: int
-    tick: float | None
     usable: np.ndarray
     centre: Array
     precision: Array
     basis: Basis
     projection: Array
+    tick: float | None = None  # a fit pickled by version 0.1 has none
 
     def centred(self, returns: Samples) -> Array:
         """The log squares at the usable points, less their means; NaN in a gap."""
@@ -129,7 +129,7 @@ def learn_lineariser(
     centre = np.nanmean(logs[:, usable], axis=0)
     precision = _precision(logs[:, usable] - centre)
     noise = ReturnNoise(cumulative, opening, close)
-    return Lineariser(noise, stale, tick, usable, centre, precision, basis, projection)
+    return Lineariser(noise, stale, usable, centre, precision, basis, projection, tick)
 
 
 def _splines(u: Array, least_size: int) -> BSpline:

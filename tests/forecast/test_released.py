@@ -83,12 +83,16 @@ def test_an_old_module_imports(old):
     assert module.__name__ in (f"ftslib.{MOVED[old]}", "ftslib.forecast.automatic")
 
 
-@pytest.fixture(scope="module")
-def stored():
+def unpickle(name):
     if int(pd.__version__.split(".")[0]) < 3:
         pytest.skip("pandas cannot read the pickles of a later version of itself")
-    path = Path(__file__).with_name("stored") / "version_0_1.pickle.gz"
+    path = Path(__file__).with_name("stored") / f"{name}.pickle.gz"
     return pickle.loads(gzip.decompress(path.read_bytes()))
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return unpickle("version_0_1")
 
 
 def test_stored_samples_and_curves_open_whole(stored):
@@ -114,3 +118,15 @@ def test_stored_results_open_or_say_to_refit(stored):
     assert len(stored["automatic"].to_frame()) == 24
     with pytest.raises(pickle.UnpicklingError, match="Refit"):
         pickle.loads(stored["band"])
+
+
+def test_stored_volatility_fits_forecast_as_they_did():
+    stored = unpickle("volatility_0_1")
+    fit, expected = stored["functional"]
+    assert_allclose(fit.forecast(2).log_variance.coefs, expected)
+    assert fit.one_step_forecasts(stored["later"]).band().width > 0
+    scalar, expected = stored["scalar"]
+    assert_allclose(scalar.forecast(2)["forecast"], expected)
+    posterior, expected = stored["bayesian"]
+    assert_allclose(posterior.predict(seed=0).coefs, expected)
+    assert all(each.summary() for each in (fit, scalar, posterior))

@@ -1,4 +1,4 @@
-"""Wrote ``version_0_1.pickle.gz``, when run with commit 75c902e on the path."""
+"""Wrote the pickles beside it, when run with commit 75c902e on the path."""
 
 import gzip
 import pickle
@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import ftslib as fts
+from ftslib.studies import sv_accuracy
 
 
 def stored():
@@ -31,6 +32,20 @@ def stored():
     }
 
 
+def volatility():
+    (returns, _), _ = sv_accuracy.simulate(160, 4.0, 0, 24)
+    functional = fts.FunctionalSV(2, "brownian").fit(returns[:150])
+    scalar = fts.ScalarSV("gaussian").fit(returns.values[:, -1])
+    bayesian = fts.BayesianFSV(1).fit(returns[:40], draws=20, warmup=20, chains=1, seed=0)
+    return {
+        "later": returns[150:],
+        "functional": (functional, functional.forecast(2).log_variance.coefs),
+        "scalar": (scalar, scalar.forecast(2)["forecast"].to_numpy()),
+        "bayesian": (bayesian, bayesian.predict(seed=0).coefs),
+    }
+
+
 if __name__ == "__main__":
-    target = Path(__file__).with_name("version_0_1.pickle.gz")
-    target.write_bytes(gzip.compress(pickle.dumps(stored()), mtime=0))
+    for name, content in {"version_0_1": stored, "volatility_0_1": volatility}.items():
+        target = Path(__file__).with_name(f"{name}.pickle.gz")
+        target.write_bytes(gzip.compress(pickle.dumps(content()), mtime=0))
