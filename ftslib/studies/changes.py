@@ -19,7 +19,7 @@ def step_or_trend(curves: Curves, *, draws: int = 499, seed: int = 0) -> pd.Seri
     Each point of the curve has its own step, at a common date, or its own slope. To test one
     description, noise like its residuals is added to it. The p-value is the share of such series
     in which the other description gains on it as much as it does in the data. At the 5% level a
-    true step is rejected in about 6-9% of series. Persistent noise leaves both tests little power.
+    true step or line is rejected in up to 10% of series. Persistent noise leaves both little power.
     """
     check_series(curves)
     draws, rng = check_integer(draws, "draws"), np.random.default_rng(seed)

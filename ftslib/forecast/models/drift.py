@@ -16,6 +16,9 @@ from ftslib.forecast.core.inputs import Inputs
 class Drift(Forecaster[Fit]):
     """Extend the line from the first curve through the last: X_n + h·(X_n - X_1)/(n - 1).
 
+    Each of the ``Curves`` counts as one step, whatever its label. If periods are missing, give
+    ``Samples``, in which a skipped label is a gap.
+
     Examples
     --------
     >>> import ftslib as fts

@@ -15,6 +15,7 @@ _TITLES = {
     "power": "Power, % (darker is more)",
     "failure": "Failed fits, % (promise: 0)",
 }
+_NAMES = {kind: title.partition(" (")[0] for kind, title in _TITLES.items()}
 # The marks repeat the colours, for readers who cannot tell those apart.
 _LOOKS = {
     "kept": ("#D5ECF9", "", "keeps its promise, within sampling error"),
@@ -55,7 +56,7 @@ def table(results: pd.DataFrame, kind: str) -> pd.DataFrame:
     samples = runs.agg(lambda n: "-".join(dict.fromkeys([str(n.min()), str(n.max())])))
     wide = cells.pivot(index="method", columns="condition", values="text")
     wide = wide.set_axis(wide.columns.astype(str), axis=1).loc[samples.index].fillna("")
-    return wide.assign(samples=samples).rename_axis(index=None, columns=None)
+    return wide.assign(samples=samples).rename_axis(index=None, columns=_NAMES[kind])
 
 
 def _text(rate: float, verdict: str) -> str:
