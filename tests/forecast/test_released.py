@@ -124,7 +124,7 @@ def test_stored_volatility_fits_forecast_as_they_did():
     stored = unpickle("volatility_0_1")
     fit, expected = stored["functional"]
     assert_allclose(fit.forecast(2).log_variance.coefs, expected)
-    assert fit.one_step_forecasts(stored["later"]).band().width > 0
+    assert np.all(fit.one_step_forecasts(stored["later"]).band().width > 0)
     scalar, expected = stored["scalar"]
     assert_allclose(scalar.forecast(2)["forecast"], expected)
     posterior, expected = stored["bayesian"]
