@@ -15,13 +15,13 @@ from ftslib._checks import Array
 from ftslib.exceptions import WeakIdentificationWarning
 from ftslib.fda.curves import Curves
 from ftslib.fda.samples import Samples
-from ftslib.studies.robustness.conditions import BASIS, Condition
+from ftslib.studies.robustness.conditions import BASIS, DEVIATIONS, Condition
 from ftslib.studies.robustness.trials import Limit, Outcomes, Trial, inside
 from ftslib.vector.latent_var import LIKELIHOODS
 from ftslib.vector.state_space import StateSpace
-from ftslib.volatility._estimation import LOG_SQUARE_VARIANCE, QuasiLikelihoodFit
+from ftslib.volatility._estimation import LOG_SQUARE_VARIANCE
 from ftslib.volatility.forecast import VolatilityForecast
-from ftslib.volatility.functional import FunctionalSV, FunctionalSVFit, _brownian_noise
+from ftslib.volatility.functional import FunctionalSV, FunctionalSVFit
 from ftslib.volatility.functional_garch import FunctionalGARCH
 from ftslib.volatility.garch_forecast import GARCHForecast
 from ftslib.volatility.scalar import ScalarSV, ScalarSVFit
@@ -53,26 +53,28 @@ def _held(
     }
 
 
-def _failed(
-    fit: QuasiLikelihoodFit, a: float, variance: Array, noise: Array, likelihood: str = "kalman"
-) -> bool:
-    """Whether the search stopped short, or at a maximum below the truth's likelihood.
-
-    The true state has the coefficient ``a`` and that ``variance``.
-    """
+def _state(a: float, variance: Array, noise: Array) -> StateSpace:
+    """The true model, whose state has the coefficient ``a`` and that ``variance``."""
     identity = np.eye(len(noise))
-    truth = StateSpace(identity, a * identity, (1 - a**2) * variance, noise)
-    found, true = (LIKELIHOODS[likelihood](m, fit._series)[0] for m in (fit._run.model, truth))
+    return StateSpace(identity, a * identity, (1 - a**2) * variance, noise)
+
+
+def _curves_failed(fit: FunctionalSVFit, condition: Condition, noise: Array) -> bool:
+    """Whether the search stopped short, or at a maximum below the truth's likelihood."""
+    nodes, weights = BASIS.quadrature()
+    loadings = fit.components(nodes) * weights @ BASIS.evaluate(nodes) * DEVIATIONS
+    models = (
+        StateSpace(np.eye(len(noise)), fit.transition, fit.state_cov, fit.obs_cov),
+        _state(condition.coefficient, loadings @ loadings.T, noise),
+    )
+    found, true = (LIKELIHOODS[fit.model.likelihood](m, np.array(fit.scores))[0] for m in models)
     return not fit.converged or bool(found < true)
 
 
-def _curves_failed(fit: FunctionalSVFit, condition: Condition) -> bool:
-    nodes, weights = BASIS.quadrature()
-    loadings = (
-        fit.components(nodes) * weights @ BASIS.evaluate(nodes) / np.arange(1, BASIS.size + 1)
-    )
-    noise = _brownian_noise(fit._linear, _TIMES, fit.components)
-    return _failed(fit, condition.coefficient, loadings @ loadings.T, noise, fit.model.likelihood)
+def _scalar_failed(fit: ScalarSVFit, returns: Array, truth: StateSpace) -> bool:
+    logs = np.log((returns - np.nanmean(returns)) ** 2)
+    true = LIKELIHOODS["kalman"](truth, (logs - np.nanmean(logs))[:, None])[0]
+    return not fit.converged or bool(fit.loglike < true)
 
 
 def _functional(condition: Condition, rng: np.random.Generator) -> Outcomes:
@@ -87,7 +89,7 @@ def _functional(condition: Condition, rng: np.random.Generator) -> Outcomes:
         **_held("FunctionalSV, volatility band", forecast, volatility[n:]),
         **_held("FunctionalSV, return band", forecast, returns[n:], target="observed"),
         ("coverage", "FunctionalSV, A ± 2 s.e."): np.mean(misses < _Z * fit.standard_errors[0]),
-        ("failure", "FunctionalSV"): _curves_failed(fit, condition),
+        ("failure", "FunctionalSV"): _curves_failed(fit, condition, fit.obs_cov),
     }
 
 
@@ -98,10 +100,11 @@ def _estimated_noise(condition: Condition, rng: np.random.Generator) -> Outcomes
     # It warns so under every condition, which must not excuse a band that fails under one.
     with warnings.catch_warnings(action="ignore", category=WeakIdentificationWarning):
         fit = FunctionalSV(2).fit(returns[:n])
+        noise = FunctionalSV(2, "brownian").fit(returns[:n]).obs_cov  # on the same components
     forecast = fit.one_step_forecasts(returns[n:])
     return {
         **_held("FunctionalSV, noise estimated, band", forecast, volatility[n:]),
-        ("failure", "FunctionalSV, noise estimated"): _curves_failed(fit, condition),
+        ("failure", "FunctionalSV, noise estimated"): _curves_failed(fit, condition, noise),
     }
 
 
@@ -110,7 +113,7 @@ def _whittle(condition: Condition, rng: np.random.Generator) -> Outcomes:
     returns, _ = intraday(replace(condition, n=n), rng)
     with warnings.catch_warnings(action="ignore", category=WeakIdentificationWarning):
         fit = FunctionalSV(2, "brownian", likelihood="whittle").fit(returns[:n])
-    return {("failure", "FunctionalSV, Whittle"): _curves_failed(fit, condition)}
+    return {("failure", "FunctionalSV, Whittle"): _curves_failed(fit, condition, fit.obs_cov)}
 
 
 def _garch(condition: Condition, rng: np.random.Generator) -> Outcomes:
@@ -130,8 +133,10 @@ def _scalar(
     condition = replace(condition, n=n, coefficient=a)
     h = 0.8 * np.sqrt(1 - a**2) * condition.scores(rng, extra=20)[:, 0]
     noise = rng.standard_normal(n) * condition.tails(rng, n)[:, 0]
+    returns = condition.with_gaps(rng, np.exp(h[:n] / 2) * noise)
     with warnings.catch_warnings(action="ignore", category=WeakIdentificationWarning):
-        fit = ScalarSV(law).fit(condition.with_gaps(rng, np.exp(h[:n] / 2) * noise))
+        fit = ScalarSV(law).fit(returns)
+    model = _state(a, np.eye(1) * 0.8**2, np.eye(1) * LOG_SQUARE_VARIANCE)
     bounds, (estimate, error) = fit.forecast(20), fit.to_frame().loc["transition"]
     truth = np.exp(h[n:] / 2)
     return {
@@ -139,7 +144,7 @@ def _scalar(
             bounds["lower"], truth, bounds["upper"]
         ).mean(),
         ("coverage", f"{name}, a ± 2 s.e."): abs(estimate - a) < _Z * error,
-        ("failure", name): _failed(fit, a, np.eye(1) * 0.8**2, np.eye(1) * LOG_SQUARE_VARIANCE),
+        ("failure", name): _scalar_failed(fit, returns, model),
     }
 
 
