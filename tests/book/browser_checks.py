@@ -38,7 +38,9 @@ UNFOLD = """() => {
 
 # Whatever hides part of its content. On a phone, all but code may scroll if it says so.
 CLIPPED = """async (mayScroll) => {
-    for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
+    // The sidebars slide after a resize, and tables are fitted a frame after each step of that.
+    const sliding = () => document.getAnimations().some((each) => each instanceof CSSTransition);
+    for (let calm = 0; calm < 4; calm = sliding() ? 0 : calm + 1) await new Promise(requestAnimationFrame);
     const hides = (node, style = getComputedStyle(node)) =>
         style.overflowX != "visible" && node.clientWidth > 1 && node.scrollWidth > node.clientWidth + 2;
     const excused = (node) =>
