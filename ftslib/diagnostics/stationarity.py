@@ -18,6 +18,7 @@ from ftslib.fda.curves import Curves, check_curves
 
 Statistic = Literal["T", "M", "T0", "M0", "T*", "M*"]
 STATISTICS: tuple[Statistic, ...] = ("T", "M", "T0", "M0", "T*", "M*")
+TOO_PERSISTENT = "The curves are too persistent to tell"  # how that caution starts
 _FEWEST_CURVES = 10
 _DEFAULT_SHARE = 0.85
 _FLOOR = 0.75
@@ -220,7 +221,7 @@ def _persistence_caution(
     if missed <= _LARGEST_MISSED_SHARE or rate < 2 / np.sqrt(len(scores)):
         return ""
     return (
-        f"The curves are too persistent to tell: their autocorrelation fades by a factor of only "
+        f"{TOO_PERSISTENT}: their autocorrelation fades by a factor of only "
         f"{rate:.2f} a step, which {len(scores)} curves and a bandwidth of {bandwidth:.3g} cannot "
         "separate from a random walk or a moving mean. Plot them; then difference them, or use a "
         "longer sample."

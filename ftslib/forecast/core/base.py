@@ -23,9 +23,10 @@ from ftslib.fda.labels import as_index, check_oldest_first, continue_index
 from ftslib.fda.overlap import each_past
 from ftslib.fda.preprocessing import Impute
 from ftslib.fda.samples import Samples
+from ftslib.forecast.core.assembly import completed, forecast_from
 from ftslib.forecast.core.covariates import Covariates, check_aligned
 from ftslib.forecast.core.fitting import Source, accepted, fit_model, record_of, replay_fit
-from ftslib.forecast.core.forecast import Forecast, completed, forecast_from
+from ftslib.forecast.core.forecast import Forecast
 from ftslib.forecast.core.inputs import Inputs, labels_at, seen_at
 from ftslib.forecast.core.paths import Paths, Run
 from ftslib.forecast.core.prediction_error import PredictionError

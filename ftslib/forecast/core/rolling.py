@@ -18,10 +18,11 @@ from ftslib.fda.known import Known
 from ftslib.fda.labels import continue_index
 from ftslib.fda.samples import Samples
 from ftslib.forecast.bands.calibration import WINDOW
+from ftslib.forecast.core.assembly import forecast_from
 from ftslib.forecast.core.base import Forecaster
 from ftslib.forecast.core.covariates import Covariates
 from ftslib.forecast.core.fitting import accepted, fit_model, record_of, replay_fit
-from ftslib.forecast.core.forecast import Forecast, forecast_from
+from ftslib.forecast.core.forecast import Forecast
 from ftslib.forecast.core.inputs import between, labels_at
 from ftslib.forecast.core.pipeline import Pipeline
 from ftslib.forecast.core.record import ErrorRecord

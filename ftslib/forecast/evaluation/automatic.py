@@ -20,8 +20,9 @@ from ftslib.fda.transforms import Transform
 from ftslib.fda.weekly import WeeklyPattern, curves_in_a_week
 from ftslib.forecast.auto import Auto
 from ftslib.forecast.bands.calibration import errors_needed
+from ftslib.forecast.core.assembly import completed
 from ftslib.forecast.core.covariates import select
-from ftslib.forecast.core.forecast import Forecast, completed
+from ftslib.forecast.core.forecast import Forecast
 from ftslib.forecast.core.inputs import gather
 from ftslib.forecast.core.pipeline import Pipeline
 from ftslib.forecast.core.preparation import with_gaps

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr, bdtrc
 
-from ftslib.diagnostics.stationarity import stationarity_test
+from ftslib.diagnostics.stationarity import TOO_PERSISTENT, stationarity_test
 from ftslib.exceptions import AssumptionWarning, InsufficientDataError
 from ftslib.fda.calendars import Holidays, wall_clock
 from ftslib.fda.preprocessing import Impute
@@ -80,7 +80,7 @@ def from_data(samples: Samples, fit: Fit) -> list[str]:
         warnings.catch_warnings(action="ignore", category=AssumptionWarning),
     ):
         test = stationarity_test(centring.fit(clipped).curves[seen.any(axis=1)])
-        persistent = "too persistent" in str(test.details.get("caution"))
+        persistent = str(test.details.get("caution")).startswith(TOO_PERSISTENT)
         if np.ptp(values) > 0 and (test.pvalue < 0.05 or persistent):
             size = "p < 0.001" if test.pvalue < 0.001 else f"p = {test.pvalue:.3f}"
             evidence = "or too persistent to tell" if persistent else size
